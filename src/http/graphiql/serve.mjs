@@ -6,8 +6,9 @@ mountEditor({
   title: "fieldgate",
   defaultEditorToolsVisibility: "headers",
   defaultHeaders: JSON.stringify({ Authorization: "Bearer TOKEN" }, null, 2),
-  defaultQuery: `# Put a token under Headers, below. The signIn mutation
-# gives one, and so does \`fieldgate token EMAIL\`.
+  defaultQuery: `# Put a token under Headers, below. The signIn
+# mutation gives one, and so does \`fieldgate
+# token EMAIL\`.
 query Viewer {
   viewer {
     user { name }
