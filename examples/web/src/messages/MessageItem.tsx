@@ -1,0 +1,31 @@
+import type { ReactNode } from "react";
+import type { MessageFragment } from "../gql/graphql";
+import { useFormat, useTexts } from "../texts";
+import { Avatar } from "../ui/layout";
+
+export function MessageItem({ message, actions }: { message: MessageFragment; actions?: ReactNode }) {
+  const t = useTexts();
+  const format = useFormat();
+  const { kind, body, attachment, mentions, createdAt } = message;
+  const author = message.author?.name ?? t.formerMember;
+
+  return (
+    <li className="message">
+      <Avatar name={author} />
+      <div>
+        <p className="byline">
+          <strong>{author}</strong>
+          <time className="muted" dateTime={createdAt}>
+            {format.time(createdAt)}
+          </time>
+          {kind === "VOICE" && <span className="tag">{t.voiceMessage}</span>}
+        </p>
+        {attachment && kind === "PHOTO" && <img src={attachment.url} alt={body ?? t.photo} />}
+        {attachment && kind === "VOICE" && <audio src={attachment.url} controls preload="metadata" />}
+        {body && <p className="body">{body}</p>}
+        {mentions?.[0] && <p className="mentions">{mentions.map(({ name }) => `@${name}`).join(" ")}</p>}
+        {actions && <div className="row">{actions}</div>}
+      </div>
+    </li>
+  );
+}

@@ -1,0 +1,69 @@
+// Gets a file from the camera or the microphone.
+import { Camera, Mic, Square } from "lucide-react";
+import { useEffect, useRef, useState, type ChangeEvent } from "react";
+import { useTexts } from "../texts";
+import { Action, useReportFailure } from "../ui/Action";
+import { toast } from "../ui/Toast";
+
+interface Props {
+  send: (file: File) => Promise<unknown>;
+}
+
+export function PhotoButton({ send }: Props) {
+  const t = useTexts();
+  const report = useReportFailure();
+  const input = useRef<HTMLInputElement>(null);
+
+  function picked({ target }: ChangeEvent<HTMLInputElement>) {
+    const file = target.files?.[0];
+    if (file) send(file).catch(report);
+    // Or picking the same file again would not count as a change.
+    target.value = "";
+  }
+
+  return (
+    <>
+      <button type="button" aria-label={t.photo} title={t.photo} onClick={() => input.current?.click()}>
+        <Camera />
+      </button>
+      <input ref={input} type="file" accept="image/*" hidden onChange={picked} />
+    </>
+  );
+}
+
+export function VoiceButton({ send }: Props) {
+  const t = useTexts();
+  const [recorder, setRecorder] = useState<MediaRecorder>();
+
+  // Releases the microphone, also when the page is left in the middle of a recording.
+  useEffect(() => () => recorder?.stream.getTracks().forEach((track) => track.stop()), [recorder]);
+
+  async function start() {
+    try {
+      const started = new MediaRecorder(await navigator.mediaDevices.getUserMedia({ audio: true }));
+      started.start();
+      setRecorder(started);
+    } catch {
+      toast(t.noMicrophone);
+    }
+  }
+
+  async function finish(running: MediaRecorder) {
+    const { data } = await new Promise<BlobEvent>((resolve) => {
+      running.addEventListener("dataavailable", resolve);
+      running.stop();
+    });
+    setRecorder(undefined);
+    await send(new File([data], "voice", { type: data.type }));
+  }
+
+  return recorder ? (
+    <Action className="danger" run={() => finish(recorder)}>
+      <Square /> {t.stopAndSend}
+    </Action>
+  ) : (
+    <Action label={t.recordVoice} run={start}>
+      <Mic />
+    </Action>
+  );
+}

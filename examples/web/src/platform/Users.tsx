@@ -1,0 +1,82 @@
+// Every user on the platform.
+import { Trash2 } from "lucide-react";
+import { useState } from "react";
+import { useChange, useData } from "../api/hooks";
+import { graphql } from "../gql";
+import { PlatformRole } from "../gql/graphql";
+import { Control } from "../shell/Control";
+import { useViewer } from "../shell/viewer";
+import { humanize, useTexts } from "../texts";
+import { Action, Choice } from "../ui/Action";
+import { Avatar, Card, Summary } from "../ui/layout";
+import { List, Search } from "../ui/List";
+
+const USERS = graphql(`
+  query Users($search: String, $after: String) {
+    users(search: $search, first: 10, after: $after) {
+      nodes {
+        id
+        name
+        email
+        platformRole
+      }
+      pageInfo {
+        ...NextPage
+      }
+    }
+  }
+`);
+const SET_PLATFORM_ROLE = graphql(`
+  mutation SetPlatformRole($userId: ID!, $role: PlatformRole) {
+    setPlatformRole(userId: $userId, role: $role)
+  }
+`);
+const DELETE_USER = graphql(`
+  mutation DeleteUser($id: ID!) {
+    deleteUser(id: $id)
+  }
+`);
+
+export function Users() {
+  const t = useTexts();
+  const viewer = useViewer();
+  const [search, setSearch] = useState<string>();
+  const { latest, loadMore } = useData(USERS, { search });
+  const setPlatformRole = useChange(SET_PLATFORM_ROLE);
+  const deleteUser = useChange(DELETE_USER);
+
+  return (
+    <Card title={t.users}>
+      <Search onChange={setSearch} />
+      <List of={latest?.users} loadMore={loadMore} empty={t.noMatches}>
+        {({ id, name, email, platformRole }) => (
+          <li key={id} aria-label={name}>
+            <Avatar name={name} />
+            <Summary name={name} details={[email]} />
+            <div className="row">
+              <Control permission="PLATFORM_MANAGE">
+                <Choice<PlatformRole | "">
+                  label={t.platformRole}
+                  value={platformRole ?? ""}
+                  options={["", ...Object.values(PlatformRole)]}
+                  nameOf={(option) => humanize(option) || "–"}
+                  run={(role) => setPlatformRole({ userId: id, role: role || null })}
+                />
+              </Control>
+              <Control permission="USER_DELETE" can={id !== viewer.user.id}>
+                <Action
+                  className="danger"
+                  label={t.delete}
+                  confirm={t.reallyDelete(name)}
+                  run={() => deleteUser({ id })}
+                >
+                  <Trash2 />
+                </Action>
+              </Control>
+            </div>
+          </li>
+        )}
+      </List>
+    </Card>
+  );
+}
