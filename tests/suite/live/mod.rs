@@ -1,0 +1,15 @@
+//! Live updates, on one instance or several, and what a server does when things around it fail.
+
+mod backup;
+mod crashes;
+mod endings;
+mod events;
+mod feed;
+mod instances;
+mod interruptions;
+mod limits;
+mod outages;
+mod protocol;
+mod rights;
+mod services;
+mod writers;
