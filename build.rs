@@ -96,12 +96,7 @@ fn fetch_bundles(scratch: &Path, out_dir: &Path) -> io::Result<()> {
 impl Bundle {
     /// An expression of the type `Bundle` in src/http/graphiql.
     fn as_rust(&self, manifest: &str, embedded: bool) -> String {
-        let Self {
-            name,
-            package,
-            file,
-            integrity,
-        } = self;
+        let Self { name, package, file, integrity } = self;
         let version = pinned_version(manifest, package);
         let cdn_url = format!("https://unpkg.com/{package}@{version}/{file}");
         let embedded = if embedded {

@@ -18,15 +18,11 @@ const BUNDLES: &[Bundle] = include!(concat!(env!("OUT_DIR"), "/graphiql_bundles.
 /// A file of this folder: its name and content.
 type OwnFile = (&'static str, &'static [u8]);
 
-const SHARED_FILES: &[OwnFile] = &[
-    ("page.css", include_bytes!("page.css")),
-    ("editor.mjs", include_bytes!("editor.mjs")),
-];
+const SHARED_FILES: &[OwnFile] =
+    &[("page.css", include_bytes!("page.css")), ("editor.mjs", include_bytes!("editor.mjs"))];
 const SERVE_FILES: &[OwnFile] = &[("serve.mjs", include_bytes!("serve.mjs"))];
-const DEMO_FILES: &[OwnFile] = &[
-    ("examples.mjs", include_bytes!("examples.mjs")),
-    ("demo.mjs", include_bytes!("demo.mjs")),
-];
+const DEMO_FILES: &[OwnFile] =
+    &[("examples.mjs", include_bytes!("examples.mjs")), ("demo.mjs", include_bytes!("demo.mjs"))];
 
 /// The page and every file that it loads.
 pub fn router(demo: bool) -> Router {
@@ -66,10 +62,7 @@ impl Page {
             "text/javascript; charset=utf-8"
         };
         // The names carry no version, so a cached file could outlive an upgrade.
-        let response = (
-            [(CONTENT_TYPE, media_type), (CACHE_CONTROL, "no-cache")],
-            content,
-        );
+        let response = ([(CONTENT_TYPE, media_type), (CACHE_CONTROL, "no-cache")], content);
         // Relative, so that the page also works where a proxy serves it under a path.
         let url = format!("graphiql/{name}");
         self.files = self.files.route(&format!("/{url}"), get(response));
@@ -86,10 +79,7 @@ impl Page {
              font-src data:; img-src 'self' data:; connect-src 'self'; \
              base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
         );
-        let headers = [
-            (CONTENT_SECURITY_POLICY, policy),
-            (CACHE_CONTROL, "no-cache".to_owned()),
-        ];
+        let headers = [(CONTENT_SECURITY_POLICY, policy), (CACHE_CONTROL, "no-cache".to_owned())];
         self.files.route("/", get((headers, Html(html))))
     }
 }

@@ -1,0 +1,126 @@
+//! Whose a JWT is: linked by a verified address once, and by issuer and subject after that.
+
+use serde_json::{Value, json};
+
+use super::issuer::{Issuer, user_of};
+use crate::support::{Caller, Response, Server, TestApp, sample};
+
+const MONTEUR: &str = "monteur@example.com";
+const INVITED: &str = "invited@example.com";
+
+async fn invite(app: &TestApp) -> String {
+    let mutation =
+        format!(r#"mutation {{ inviteMember(email: "{INVITED}", role: BUERO) {{ token }} }}"#);
+    app.caller("meister").await.run(&mutation).await.text("inviteMember.token")
+}
+
+async fn accept(caller: &Caller, invitation: &str, password: Option<&str>) -> Response {
+    let mutation = r#"mutation ($token: String!, $password: String) {
+        acceptInvitation(token: $token, name: "Büro", password: $password) {
+            token viewer { user { id } }
+        }
+    }"#;
+    caller.query(mutation, json!({ "token": invitation, "password": password })).await
+}
+
+async fn sign_in(app: &TestApp, email: &str) -> Response {
+    let mutation = "mutation ($email: String!, $password: String!) {
+        signIn(email: $email, password: $password) { token }
+    }";
+    app.anonymous().query(mutation, json!({ "email": email, "password": sample::PASSWORD })).await
+}
+
+#[tokio::test]
+async fn only_a_verified_address_links() {
+    let (issuer, app) = Issuer::with_app().await;
+
+    for unverified in [json!(false), json!("false"), Value::Null] {
+        let mut claims = issuer.claims("subject", MONTEUR);
+        claims["email_verified"] = unverified;
+        assert_eq!(user_of(&app, &issuer.key.sign(&claims)).await, None, "{claims}");
+    }
+    let verified = issuer.token("subject", " Monteur@Example.com");
+    assert_eq!(user_of(&app, &verified).await.unwrap(), sample::MONTEUR);
+}
+
+#[tokio::test]
+async fn once_linked_the_subject_decides_and_the_address_does_not() {
+    let (issuer, app) = Issuer::with_app().await;
+    assert_eq!(user_of(&app, &issuer.token("first", MONTEUR)).await.unwrap(), sample::MONTEUR);
+
+    let renamed = issuer.token("first", "meister@example.com");
+    let heir_to_the_address = issuer.token("second", MONTEUR);
+
+    assert_eq!(user_of(&app, &renamed).await.unwrap(), sample::MONTEUR);
+    assert_eq!(user_of(&app, &heir_to_the_address).await, None);
+}
+
+#[tokio::test]
+async fn the_same_subject_at_another_issuer_is_someone_else() {
+    let (first, mut app) = Issuer::with_app().await;
+    assert_eq!(user_of(&app, &first.token("subject", MONTEUR)).await.unwrap(), sample::MONTEUR);
+
+    let second = Issuer::start().await;
+    app.server = Server::serve(&app.db, &second.flags()).await;
+
+    let token = second.token("subject", "buero@example.com");
+    assert_eq!(user_of(&app, &token).await.unwrap(), sample::BUERO);
+}
+
+#[tokio::test]
+async fn a_jwt_makes_no_user_and_brings_back_no_deleted_one() {
+    let (issuer, app) = Issuer::with_app().await;
+    let monteur = issuer.token("monteur", MONTEUR);
+    assert_eq!(user_of(&app, &monteur).await.unwrap(), sample::MONTEUR);
+
+    let delete = format!(r#"mutation {{ deleteUser(id: "{}") }}"#, sample::MONTEUR);
+    app.caller("platform-owner").await.run(&delete).await.ok();
+
+    assert_eq!(user_of(&app, &monteur).await, None);
+    assert_eq!(user_of(&app, &issuer.token("stranger", "stranger@example.com")).await, None);
+}
+
+#[tokio::test]
+async fn an_invited_address_accepts_with_its_jwt_and_no_password() {
+    let (issuer, app) = Issuer::with_app().await;
+    let invitation = invite(&app).await;
+    let mut unverified = issuer.claims("invited", INVITED);
+    unverified["email_verified"] = json!(false);
+
+    for other in [issuer.key.sign(&unverified), issuer.token("other", "other@example.com")] {
+        let refused = accept(&app.anonymous().with_token(&other), &invitation, None).await;
+        assert_eq!(refused.data("acceptInvitation"), Value::Null);
+    }
+    let token = issuer.token("invited", INVITED);
+    let accepted = accept(&app.anonymous().with_token(&token), &invitation, None).await.ok();
+
+    let user = accepted.text("acceptInvitation.viewer.user.id");
+    assert_eq!(user_of(&app, &token).await.unwrap(), user);
+    assert_eq!(user_of(&app, &accepted.text("acceptInvitation.token")).await.unwrap(), user);
+}
+
+#[tokio::test]
+async fn proving_an_address_ends_the_password_and_sessions_of_whoever_claimed_it() {
+    let (issuer, app) = Issuer::with_app().await;
+    let claimed = accept(&app.anonymous(), &invite(&app).await, Some(sample::PASSWORD)).await;
+    let session = claimed.text("acceptInvitation.token");
+    let user = user_of(&app, &session).await.unwrap();
+    sign_in(&app, INVITED).await.ok();
+
+    assert_eq!(user_of(&app, &issuer.token("owner", INVITED)).await.unwrap(), user);
+
+    assert_eq!(user_of(&app, &session).await, None);
+    assert_eq!(sign_in(&app, INVITED).await.code(), "UNAUTHENTICATED");
+}
+
+#[tokio::test]
+async fn linking_leaves_the_password_and_sessions_of_a_proven_address() {
+    let (issuer, app) = Issuer::with_app().await;
+    let email = "meister@example.com";
+    let session = app.db.token(email).await;
+
+    assert_eq!(user_of(&app, &issuer.token("meister", email)).await.unwrap(), sample::MEISTER);
+
+    assert_eq!(user_of(&app, &session).await.unwrap(), sample::MEISTER);
+    sign_in(&app, email).await.ok();
+}
