@@ -1,0 +1,87 @@
+//! The queries that one actor sends: a sweep over everything, and random ones.
+
+use serde_json::{Map, Value, json};
+
+use super::query::Writer;
+use super::records::WORDS;
+use super::{Cursor, Query, Random};
+use crate::policy::{Field, Schema};
+use crate::properties::world::{Actor, World};
+
+pub struct Workload<'a> {
+    pub schema: &'a Schema,
+    pub random: &'a Random,
+    pub actor: &'a Actor,
+    /// Where ids come from.
+    pub worlds: &'a [&'a World],
+    pub cursors: &'a [Cursor],
+}
+
+impl Workload<'_> {
+    /// The sweep, and then `count` random queries.
+    pub fn queries(&self, count: usize) -> Vec<Query> {
+        let mut queries = self.sweep();
+        queries.extend((0..count).map(|_| self.random_query()));
+        queries
+    }
+
+    /// Leaves nothing to chance: every field of every list, every search word, and every id.
+    fn sweep(&self) -> Vec<Query> {
+        let mut queries = Vec::new();
+        for field in self.schema.fields("Query") {
+            if field.arguments.iter().all(|argument| argument.ty.nullable) {
+                queries.push(self.thorough(field, [json!({})], 1));
+            }
+            let searches = WORDS.map(|word| json!({ "search": word, "first": 1 }));
+            let filters = WORDS.map(|word| json!({ "filter": { "search": word }, "first": 1 }));
+            for argument in &field.arguments {
+                match argument.name.as_str() {
+                    "search" => queries.push(self.thorough(field, searches.clone(), 0)),
+                    "filter" => queries.push(self.thorough(field, filters.clone(), 0)),
+                    _ => {}
+                }
+            }
+        }
+        queries.push(self.every_node());
+        queries
+    }
+
+    /// Asks `node` for each row in the actor's company, and for a sample of the others.
+    pub fn every_node(&self) -> Query {
+        let rows = self.worlds.iter().flat_map(|world| world.tables.values().flatten());
+        let ids = rows
+            .filter(|row| row["companyId"] == self.actor.company_id || self.random.percent(15))
+            .filter_map(|row| Some(json!({ "id": row.get("id")? })));
+        self.thorough(self.schema.field("Query", "node"), ids, 0)
+    }
+
+    fn thorough(
+        &self,
+        field: &Field,
+        calls: impl IntoIterator<Item = Value>,
+        depth: usize,
+    ) -> Query {
+        let mut writer = Writer::new(self, true);
+        let roots = (calls.into_iter())
+            .map(|call| serde_json::from_value::<Map<_, _>>(call).unwrap())
+            .map(|arguments| writer.field("Query", field, arguments, depth, false))
+            .collect();
+        writer.finish(roots)
+    }
+
+    fn random_query(&self) -> Query {
+        let weight = |field: &Field| match field.name.as_str() {
+            "projects" => 8,
+            "clients" | "viewer" | "node" | "project" => 3,
+            _ => 1,
+        };
+        let fields = self.schema.fields("Query").iter();
+        let fields: Vec<_> = fields.flat_map(|field| vec![field; weight(field)]).collect();
+        let mut writer = Writer::new(self, false);
+        let roots = (0..=self.random.below(3))
+            .map(|_| *self.random.pick(&fields))
+            .map(|field| writer.field("Query", field, self.arguments(field), 2, false))
+            .collect();
+        writer.finish(roots)
+    }
+}
