@@ -1,0 +1,24 @@
+//! The tables of fieldgate, a file each. This crate is internal to fieldgate and has no stable API.
+//!
+//! A `…_key` column holds its neighbour's text with case and accents folded away, so that search
+//! and order are the same on every database.
+#![doc(hidden)]
+
+pub mod activity;
+pub mod client;
+pub mod company;
+mod enums;
+pub mod file_deletion;
+pub mod invitation;
+pub mod membership;
+pub mod message;
+pub mod message_mention;
+pub mod outgoing_mail;
+pub mod password_reset;
+pub mod project;
+pub mod project_member;
+pub mod secret;
+pub mod session;
+pub mod user;
+
+pub use enums::*;

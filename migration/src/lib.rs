@@ -1,0 +1,24 @@
+//! The steps that build fieldgate's database. This crate is internal to fieldgate and has no stable API.
+//!
+//! A released step is never edited; a change is a new step.
+#![doc(hidden)]
+
+mod dialect;
+mod m0001_people;
+mod m0002_work;
+mod m0003_tokens_and_queues;
+
+use sea_orm_migration::MigrationTrait;
+pub use sea_orm_migration::MigratorTrait;
+
+pub struct Migrator;
+
+impl MigratorTrait for Migrator {
+    fn migrations() -> Vec<Box<dyn MigrationTrait>> {
+        vec![
+            Box::new(m0001_people::Migration),
+            Box::new(m0002_work::Migration),
+            Box::new(m0003_tokens_and_queues::Migration),
+        ]
+    }
+}
