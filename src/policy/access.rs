@@ -1,0 +1,237 @@
+//! The evaluator: what one caller may do under one policy. Every guard, flag and tool asks it.
+
+use std::sync::Arc;
+
+use entity::{CompanyStatus, PlatformRole, Profile, Role};
+use strum_macros::{IntoStaticStr, VariantArray};
+
+use super::{
+    Facts, Ground, Language, Permission, Permissions, Policy, ProfilePolicy, Rule, Toggles,
+};
+
+/// The caller's place in the active company.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Standing {
+    pub profile: Profile,
+    pub status: CompanyStatus,
+    /// `None` for platform staff who are not active members.
+    pub role: Option<Role>,
+    pub toggles: Toggles,
+}
+
+#[derive(Clone)]
+pub struct Access {
+    pub policy: Arc<Policy>,
+    pub platform_role: Option<PlatformRole>,
+    pub standing: Option<Standing>,
+    signed_in: bool,
+    permissions: Permissions,
+}
+
+/// Why something was refused. The role and the rule are for the log, never for the client.
+#[derive(Clone, Debug)]
+pub struct Denial {
+    pub reason: DenialReason,
+    pub role: Option<Role>,
+    pub needs: Rule,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DenialReason {
+    Unauthenticated,
+    NoActiveCompany,
+    Forbidden,
+    ReadOnly,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
+pub enum ControlState {
+    Enabled,
+    Disabled,
+    Hidden,
+}
+
+impl Access {
+    pub fn anonymous(policy: Arc<Policy>) -> Self {
+        Self { signed_in: false, ..Self::signed_in(policy, None, None) }
+    }
+
+    pub fn signed_in(
+        policy: Arc<Policy>,
+        platform_role: Option<PlatformRole>,
+        standing: Option<Standing>,
+    ) -> Self {
+        let mut permissions =
+            platform_role.map(|role| policy.platform_permissions(role)).unwrap_or_default();
+        if let Some(standing) = &standing {
+            if let Some(role) = standing.role {
+                permissions = permissions | policy.role(role).permissions_with(&standing.toggles);
+            }
+            if platform_role.is_some() {
+                permissions = permissions | policy.staff_in_company;
+            }
+        }
+        Self { policy, platform_role, standing, signed_in: true, permissions }
+    }
+
+    pub fn role(&self) -> Option<Role> {
+        self.standing.as_ref()?.role
+    }
+
+    pub fn permissions(&self) -> Permissions {
+        self.permissions
+    }
+
+    pub fn has(&self, permission: Permission) -> bool {
+        self.permissions.contains(permission)
+    }
+
+    pub fn require(&self, permission: Permission) -> Result<(), Denial> {
+        self.require_rule(&Rule::Permission(permission), Facts::ANY_ROW)
+    }
+
+    /// Whether `Type.field` may be read or set on a row with these facts.
+    pub fn allows_field(&self, field: &str, row: Facts) -> bool {
+        self.meets(self.policy.rule(field), row)
+    }
+
+    pub fn require_field(&self, field: &str, row: Facts) -> Result<(), Denial> {
+        self.require_rule(self.policy.rule(field), row)
+    }
+
+    /// Every check that comes before a look-up, in order. `sets` names the fields that the input
+    /// sets, of which the caller must be allowed each on some row.
+    pub fn require_operation(&self, operation: &str, sets: &[&str]) -> Result<(), Denial> {
+        let ground = self.policy.ground(operation).unwrap_or(Ground::Company);
+        let rule = self.policy.rule(operation);
+        if !self.signed_in && (ground != Ground::Public || !self.meets(rule, Facts::ANY_ROW)) {
+            return Err(self.denial(DenialReason::Unauthenticated, Rule::SignedIn));
+        }
+        if ground == Ground::Company && self.standing.is_none() {
+            return Err(self.denial(DenialReason::NoActiveCompany, Rule::Company));
+        }
+        // A role in one company must not open the whole platform, whatever a rule says.
+        let facts = if ground == Ground::Platform { Facts::OUTSIDE } else { Facts::ANY_ROW };
+        if ground == Ground::Platform && self.platform_role.is_none() {
+            return Err(self.denial(DenialReason::Forbidden, rule.clone()));
+        }
+        self.require_rule(rule, facts)?;
+        for field in sets {
+            self.require_field(field, self.best_row())?;
+        }
+        if ground == Ground::Company && operation.starts_with("Mutation.") && self.is_read_only() {
+            return Err(self.denial(DenialReason::ReadOnly, Rule::Company));
+        }
+        Ok(())
+    }
+
+    pub fn allows_operation(&self, operation: &str) -> bool {
+        self.require_operation(operation, &[]).is_ok()
+    }
+
+    pub fn require_rule(&self, rule: &Rule, row: Facts) -> Result<(), Denial> {
+        if self.meets(rule, row) {
+            Ok(())
+        } else {
+            Err(self.denial(DenialReason::Forbidden, rule.clone()))
+        }
+    }
+
+    pub fn meets(&self, rule: &Rule, row: Facts) -> bool {
+        match rule {
+            Rule::Anyone => true,
+            Rule::Nobody => false,
+            Rule::SignedIn => self.signed_in,
+            Rule::Company => self.standing.is_some() && !row.outside,
+            Rule::Own => row.own,
+            Rule::Manages => row.managed,
+            Rule::Permission(permission) => {
+                self.has(*permission) && (permission.is_platform() || !row.outside)
+            }
+            Rule::Any(rules) => rules.iter().any(|rule| self.meets(rule, row)),
+            Rule::All(rules) => rules.iter().all(|rule| self.meets(rule, row)),
+            Rule::ForSomeRow(rule) => self.meets(rule, self.best_row()),
+        }
+    }
+
+    /// The row on which the caller is allowed the most.
+    pub(super) fn best_row(&self) -> Facts {
+        let managed = self.has(Permission::TeamManage) && self.managed_roles().next().is_some();
+        Facts { managed, ..Facts::OWN_ROW }
+    }
+
+    pub fn member_facts(&self, own: bool, role: Role) -> Facts {
+        let managed = self.has(Permission::TeamManage) && self.manages(role);
+        Facts { own, managed, outside: false }
+    }
+
+    pub fn manages(&self, role: Role) -> bool {
+        self.standing.as_ref().is_some_and(|standing| {
+            let as_member = |own: Role| self.policy.role(own).manages.contains(&role);
+            standing.profile == role.profile()
+                && (self.platform_role.is_some() || standing.role.is_some_and(as_member))
+        })
+    }
+
+    pub fn require_manages(&self, role: Role) -> Result<(), Denial> {
+        self.require_rule(&Rule::Manages, Facts { managed: self.manages(role), ..Facts::ANY_ROW })
+    }
+
+    fn managed_roles(&self) -> impl Iterator<Item = Role> {
+        self.profile_name().roles().filter(|role| self.manages(*role))
+    }
+
+    pub fn assignable_roles(&self) -> Vec<Role> {
+        let leads = self.has(Permission::TeamInvite) || self.has(Permission::TeamManage);
+        self.managed_roles().filter(|_| leads).collect()
+    }
+
+    /// Whether an invitation to this role from this caller is still good.
+    pub fn backs_invitation(&self, role: Role) -> bool {
+        let may_invite = self.allows_field("Mutation.inviteMember", Facts::ANY_ROW);
+        self.has(Permission::TeamInvite) && may_invite && self.manages(role)
+    }
+
+    /// Platform staff can only be deleted by those who could take their role away.
+    pub fn require_outranks(&self, target: Option<PlatformRole>) -> Result<(), Denial> {
+        target.map_or(Ok(()), |_| self.require(Permission::PlatformManage))
+    }
+
+    pub fn is_read_only(&self) -> bool {
+        self.standing.as_ref().is_some_and(|standing| standing.status != CompanyStatus::Active)
+    }
+
+    pub fn control(&self, permission: Permission) -> ControlState {
+        if !self.has(permission) {
+            ControlState::Hidden
+        } else if permission.writes_in_company() && self.is_read_only() {
+            ControlState::Disabled
+        } else {
+            ControlState::Enabled
+        }
+    }
+
+    /// Whether a denial under this operation looks like a missing row.
+    pub fn conceals(&self, operation: &str) -> bool {
+        self.signed_in
+            && self.profile().conceals
+            && matches!(self.policy.ground(operation), Some(Ground::Company | Ground::Account))
+    }
+
+    pub fn language(&self, asked_for: Option<Language>) -> Language {
+        asked_for.unwrap_or(if self.signed_in { self.profile().language } else { Language::En })
+    }
+
+    fn profile_name(&self) -> Profile {
+        self.standing.as_ref().map_or(self.policy.no_company_profile, |standing| standing.profile)
+    }
+
+    pub fn profile(&self) -> &ProfilePolicy {
+        self.policy.profile(self.profile_name())
+    }
+
+    pub fn denial(&self, reason: DenialReason, needs: Rule) -> Denial {
+        Denial { reason, role: self.role(), needs }
+    }
+}

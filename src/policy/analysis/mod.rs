@@ -1,0 +1,15 @@
+//! What a policy means, worked out with the evaluator that enforces it.
+
+mod diff;
+mod expectations;
+mod matrix;
+mod persona;
+mod reasons;
+mod warnings;
+
+pub use diff::Diff;
+pub use expectations::run_expectations;
+pub use matrix::Matrix;
+pub use persona::{Persona, usable_fields};
+pub use reasons::reasons;
+pub use warnings::warnings;

@@ -1,0 +1,54 @@
+//! Why each part of a rule holds or fails for one caller.
+
+use entity::Named;
+
+use crate::policy::{Access, Facts, Permission, Rule};
+
+/// A line for each permission or word in the rule.
+pub fn reasons(access: &Access, rule: &Rule, row: Facts) -> Vec<String> {
+    let explain = |term: &Rule| {
+        let why = match (term, access.meets(term, row)) {
+            (Rule::Permission(it), false) if access.has(*it) => {
+                "held, but this row is outside the active company".to_owned()
+            }
+            (Rule::Permission(permission), _) => source(access, *permission),
+            (Rule::Own, true) => "the row is their own".to_owned(),
+            (Rule::Own, false) => "the row is not their own".to_owned(),
+            (Rule::Manages, true) => {
+                "they hold team:manage and manage this member's role".to_owned()
+            }
+            (Rule::Manages, false) => {
+                "they lack team:manage, or do not manage this member's role".to_owned()
+            }
+            (_, true) => "holds".to_owned(),
+            (_, false) => "does not hold".to_owned(),
+        };
+        format!("{term}: {why}")
+    };
+    rule.terms().into_iter().map(explain).collect()
+}
+
+fn source(access: &Access, permission: Permission) -> String {
+    let mut toggles_that_are_off = Vec::new();
+    if let Some((standing, role)) = access.standing.as_ref().zip(access.role()) {
+        let granted = access.policy.role(role);
+        if granted.permissions.contains(permission) {
+            return format!("held, from the role {}", role.name());
+        }
+        for (name, on) in granted.toggle_states(&standing.toggles) {
+            match (granted.toggles[name].permissions.contains(permission), on) {
+                (true, true) => return format!("held, from the toggle {name}, which is on"),
+                (true, false) => toggles_that_are_off.push(name),
+                (false, _) => {}
+            }
+        }
+    }
+    match (access.platform_role, access.role(), toggles_that_are_off.first()) {
+        (Some(staff), _, _) if access.has(permission) => {
+            format!("held, as platform {}", staff.name())
+        }
+        (_, _, Some(toggle)) => format!("not held; the toggle {toggle} would give it, and is off"),
+        (_, Some(role), None) => format!("not held by the role {}", role.name()),
+        (_, None, None) => "not held".to_owned(),
+    }
+}

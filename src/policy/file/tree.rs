@@ -1,0 +1,194 @@
+//! TOML as a tree in which every value knows its file and place, also after merging.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use miette::{
+    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report,
+    Severity,
+};
+use toml::de::{DeTable, DeValue};
+
+use super::Source;
+use crate::suggest;
+
+#[derive(Clone, Debug)]
+struct Place {
+    source: Arc<Source>,
+    span: Range<usize>,
+}
+
+pub struct Node {
+    value: Value,
+    place: Place,
+    /// Where its key stands.
+    key_place: Place,
+}
+
+enum Value {
+    Text(String),
+    Flag(bool),
+    List(Vec<Node>),
+    Table(IndexMap<String, Node>),
+    Other,
+}
+
+/// An error or a warning about one place in a file.
+#[derive(Debug)]
+pub struct Problem {
+    message: String,
+    place: Place,
+    severity: Severity,
+}
+
+impl Node {
+    pub fn parse(source: &Arc<Source>) -> Result<Self, Problem> {
+        let table = DeTable::parse(&source.text).map_err(|error| {
+            let place = Place { source: source.clone(), span: error.span().unwrap_or_default() };
+            place.problem(format!("this is not valid TOML: {}", error.message()))
+        })?;
+        Ok(Self::new(source, DeValue::Table(table.into_inner()), 0..0, 0..0))
+    }
+
+    fn new(source: &Arc<Source>, value: DeValue, span: Range<usize>, key: Range<usize>) -> Self {
+        let child = |value: toml::Spanned<DeValue>, key: Option<Range<usize>>| {
+            let span = value.span();
+            Self::new(source, value.into_inner(), span.clone(), key.unwrap_or(span))
+        };
+        let value = match value {
+            DeValue::String(text) => Value::Text(text.into_owned()),
+            DeValue::Boolean(flag) => Value::Flag(flag),
+            DeValue::Array(items) => {
+                Value::List(items.into_iter().map(|item| child(item, None)).collect())
+            }
+            DeValue::Table(table) => Value::Table(
+                table
+                    .into_iter()
+                    .map(|(key, value)| (key.get_ref().to_string(), child(value, Some(key.span()))))
+                    .collect(),
+            ),
+            _ => Value::Other,
+        };
+        let at = |span| Place { source: source.clone(), span };
+        Self { value, place: at(span), key_place: at(key) }
+    }
+
+    /// Tables merge. A rule, though it may be written as a table, is replaced whole.
+    pub fn overlay(&mut self, upper: Self) {
+        let is_rule = self.find("any").is_some() || self.find("all").is_some_and(Self::is_list);
+        match (&mut self.value, upper.value) {
+            (Value::Table(lower), Value::Table(entries)) if !is_rule => {
+                for (key, node) in entries {
+                    match lower.get_mut(&key) {
+                        Some(existing) => existing.overlay(node),
+                        None => drop(lower.insert(key, node)),
+                    }
+                }
+            }
+            (_, value) => self.value = value,
+        }
+        self.place = upper.place;
+        self.key_place = upper.key_place;
+    }
+
+    fn is_list(&self) -> bool {
+        matches!(self.value, Value::List(_))
+    }
+
+    pub fn text(&self) -> Result<&str, Problem> {
+        match &self.value {
+            Value::Text(text) => Ok(text),
+            _ => Err(self.problem("expected a text in quotes")),
+        }
+    }
+
+    pub fn flag(&self) -> Result<bool, Problem> {
+        match self.value {
+            Value::Flag(flag) => Ok(flag),
+            _ => Err(self.problem("expected true or false")),
+        }
+    }
+
+    pub fn list(&self) -> Result<&[Self], Problem> {
+        match &self.value {
+            Value::List(items) => Ok(items),
+            _ => Err(self.problem("expected a list in square brackets")),
+        }
+    }
+
+    pub fn table(&self) -> Result<&IndexMap<String, Self>, Problem> {
+        match &self.value {
+            Value::Table(table) => Ok(table),
+            _ => Err(self.problem("expected a table")),
+        }
+    }
+
+    /// Refuses a table that has any other key.
+    pub fn only(&self, what: &str, known: &[impl AsRef<str>]) -> Result<&Self, Problem> {
+        let is_known = |key: &str| known.iter().any(|name| name.as_ref() == key);
+        match self.table()?.iter().find(|(key, _)| !is_known(key)) {
+            Some((key, node)) => Err(node.key_problem(suggest::unknown(what, key, known))),
+            None => Ok(self),
+        }
+    }
+
+    pub fn find(&self, key: &str) -> Option<&Self> {
+        match &self.value {
+            Value::Table(table) => table.get(key),
+            _ => None,
+        }
+    }
+
+    pub fn get(&self, key: &str) -> Result<&Self, Problem> {
+        self.table()?.get(key).ok_or_else(|| self.key_problem(format!("`{key}` is missing here")))
+    }
+
+    pub fn problem(&self, message: impl Into<String>) -> Problem {
+        self.place.problem(message.into())
+    }
+
+    pub fn key_problem(&self, message: impl Into<String>) -> Problem {
+        self.key_place.problem(message.into())
+    }
+
+    pub fn warning(&self, message: String) -> Problem {
+        Problem { severity: Severity::Warning, ..self.key_problem(message) }
+    }
+
+    /// `file:line`.
+    pub fn location(&self) -> String {
+        self.place.location()
+    }
+}
+
+impl Place {
+    fn problem(&self, message: String) -> Problem {
+        Problem { message, place: self.clone(), severity: Severity::Error }
+    }
+
+    fn location(&self) -> String {
+        let before = self.source.text.bytes().take(self.span.start);
+        format!("{}:{}", self.source.name, before.filter(|byte| *byte == b'\n').count() + 1)
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Place { source, span } = &self.place;
+        let label = LabeledSpan::underline(span.clone());
+        let report =
+            Report::new(MietteDiagnostic::new("").with_severity(self.severity).with_label(label))
+                .with_source_code(NamedSource::new(&source.name, source.text.clone()));
+        let mut excerpt = String::new();
+        let handler = GraphicalReportHandler::new_themed(GraphicalTheme::unicode_nocolor());
+        // The first line says it all, so an excerpt that cannot be drawn is no loss.
+        let _ = handler.render_report(&mut excerpt, report.as_ref());
+        write!(f, "{}: {}", self.place.location(), self.message)?;
+        let mut frame = excerpt.lines().skip_while(|line| !line.contains('╭'));
+        frame.try_for_each(|line| write!(f, "\n{line}"))
+    }
+}
+
+impl std::error::Error for Problem {}

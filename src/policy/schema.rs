@@ -1,0 +1,113 @@
+//! What the policy knows of the API, and no policy file can change: what each operation acts on,
+//! and which fields give away or set another's value.
+
+use super::Rule;
+
+/// A field of the schema, as the policy is held against it.
+pub struct FieldShape {
+    /// `Type.field`.
+    pub coordinate: String,
+    pub nullable: bool,
+    /// The name of its type, without list or non-null marks.
+    pub returns: String,
+}
+
+impl FieldShape {
+    pub fn type_name(&self) -> &str {
+        self.coordinate.split('.').next().unwrap_or_default()
+    }
+
+    /// Whether it is a mutation whose caller must manage the role of its target.
+    pub fn acts_on_a_role(&self) -> bool {
+        matches!(
+            self.coordinate.strip_prefix("Mutation."),
+            Some(
+                "inviteMember"
+                    | "resendInvitation"
+                    | "deleteInvitation"
+                    | "changeMemberRole"
+                    | "setMemberToggle"
+                    | "setHourlyRate"
+                    | "deactivateMember"
+                    | "reactivateMember"
+                    | "removeMember"
+            )
+        )
+    }
+}
+
+/// What an operation acts on. A rule adds to what this asks for, and cannot take from it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ground {
+    /// Needs no caller.
+    Public,
+    /// Needs a signed-in caller.
+    Account,
+    /// Needs an active company, and for a mutation one that can be written to.
+    Company,
+    /// Needs a signed-in caller, and is never concealed.
+    Platform,
+}
+
+impl Ground {
+    /// `None` for a field that is not an operation.
+    pub(super) fn of(coordinate: &str) -> Option<Self> {
+        let ("Query" | "Mutation" | "Subscription", name) = coordinate.split_once('.')? else {
+            return None;
+        };
+        Some(match name {
+            "signIn"
+            | "requestPasswordReset"
+            | "resetPassword"
+            | "invitationPreview"
+            | "acceptInvitation" => Self::Public,
+            "viewer" | "node" | "signOut" | "changePassword" | "updateOwnUser"
+            | "switchCompany" | "viewerChanged" => Self::Account,
+            "companies" | "users" | "createCompany" | "setCompanyStatus" | "setPlatformRole"
+            | "deleteUser" => Self::Platform,
+            _ => Self::Company,
+        })
+    }
+}
+
+/// The fields whose value this one gives away. Their rules hold for it too.
+pub(super) fn given_away_by(coordinate: &str) -> &'static [&'static str] {
+    match coordinate {
+        "Query.projectStats" => &["Query.projects"],
+        "Project.messages" => &["Message.project"],
+        "Project.messageCount" | "Project.lastMessageAt" => {
+            &["Project.messages", "Message.project"]
+        }
+        "Client.projects" => &["Project.client"],
+        "Client.projectStats" => &["Client.projects", "Project.client"],
+        "Viewer.platformRole" => &["User.platformRole"],
+        _ => &[],
+    }
+}
+
+/// The fields that this operation sets or reads on one row, whatever its input.
+pub(super) fn touched_by(coordinate: &str) -> &'static [&'static str] {
+    match coordinate {
+        "Query.projectDraft" | "Mutation.postMessage" => &["Message.body"],
+        "Mutation.postPhoto" | "Mutation.postVoiceMessage" => &["Message.attachment"],
+        "Mutation.assignProjectMember" | "Mutation.unassignProjectMember" => &["Project.members"],
+        "Mutation.confirmMessageAssignment"
+        | "Mutation.assignMessageToProject"
+        | "Mutation.createProjectAndAssignMessage" => &["Message.project"],
+        "Mutation.setMemberToggle" => &["Member.toggles"],
+        "Mutation.setHourlyRate" => &["Member.hourlyRateCents"],
+        "Mutation.deactivateMember" | "Mutation.reactivateMember" => &["Member.deactivatedAt"],
+        "Mutation.configurePortal" => &["Company.portal", "PortalSettings.welcomeText"],
+        "Mutation.setPlatformRole" => &["User.platformRole"],
+        _ => &[],
+    }
+}
+
+/// Whether a word means anything in a rule for this type's fields.
+pub(super) fn has_meaning(word: &Rule, type_name: &str) -> bool {
+    match word {
+        Rule::Own => matches!(type_name, "User" | "Member" | "Message" | "Activity"),
+        Rule::Manages => type_name == "Member",
+        _ => true,
+    }
+}

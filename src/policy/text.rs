@@ -1,0 +1,57 @@
+//! The texts that reach people, and the languages that they exist in.
+
+use strum_macros::{IntoStaticStr, VariantArray};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
+pub enum Language {
+    De,
+    Fr,
+    En,
+}
+
+/// One text in every language.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Translations(pub(super) [String; 3]);
+
+impl Translations {
+    pub fn get(&self, language: Language) -> &str {
+        &self.0[language as usize]
+    }
+}
+
+/// A key of the policy's `[texts]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
+pub enum Text {
+    NoAccess,
+    Unauthenticated,
+    WrongCredentials,
+    NoActiveCompany,
+    Forbidden,
+    CompanyReadOnly,
+    NotFound,
+    LastAdmin,
+    Conflict,
+    TooManyAttempts,
+    Unavailable,
+    Internal,
+    Required,
+    InvalidName,
+    TextTooLong,
+    InvalidCharacter,
+    InvalidEmail,
+    InvalidAmount,
+    InvalidDate,
+    InvalidPassword,
+    WrongPassword,
+    InvalidChoice,
+    InvalidPage,
+    InvalidCursor,
+    InvalidPhoto,
+    InvalidAudio,
+    InvitationSubject,
+    InvitationBody,
+    ResetSubject,
+    ResetBody,
+}
