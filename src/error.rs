@@ -1,0 +1,94 @@
+//! Everything that can stop a field or a write. `graphql` decides what a client is told of it.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use sea_orm::{DbErr, RuntimeErr};
+
+use crate::policy::{Denial, Text};
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Clone, Debug)]
+pub enum Error {
+    Denied(Denial),
+    WrongCredentials,
+    NotFound,
+    Invalid {
+        field: &'static str,
+        problem: Text,
+    },
+    SelfDelete,
+    LastAdmin,
+    Conflict,
+    TooManyAttempts(Duration),
+    /// With the limit, in bytes.
+    ResponseTooLarge(usize),
+    /// The database or the file storage is away. The cause is for the log.
+    Unavailable(Arc<str>),
+    /// The cause is for the log.
+    Internal(Arc<str>),
+}
+
+impl Error {
+    pub fn internal(cause: impl fmt::Display) -> Self {
+        Self::Internal(cause.to_string().into())
+    }
+
+    pub fn unavailable(cause: impl fmt::Display) -> Self {
+        Self::Unavailable(cause.to_string().into())
+    }
+
+    fn from_driver(error: &sqlx::Error) -> Self {
+        use sqlx::Error::{Database, Io, PoolTimedOut, Protocol, Tls, WorkerCrashed};
+        // PostgreSQL's classes for a lost connection, exhausted resources and a shutdown.
+        let is_outage = |code: &str| ["08", "53", "57"].iter().any(|it| code.starts_with(it));
+        match error {
+            Io(_) | Tls(_) | Protocol(_) | PoolTimedOut | WorkerCrashed => Self::unavailable(error),
+            Database(cause) if cause.is_unique_violation() => Self::Conflict,
+            Database(cause) if cause.code().is_some_and(|it| it.len() == 5 && is_outage(&it)) => {
+                Self::unavailable(cause.message())
+            }
+            // Only the message: the details of a database error can quote a row.
+            Database(cause) => Self::internal(cause.message()),
+            _ => Self::internal(error),
+        }
+    }
+}
+
+impl From<Denial> for Error {
+    fn from(denial: Denial) -> Self {
+        Self::Denied(denial)
+    }
+}
+
+impl From<sqlx::Error> for Error {
+    fn from(error: sqlx::Error) -> Self {
+        Self::from_driver(&error)
+    }
+}
+
+impl From<DbErr> for Error {
+    fn from(error: DbErr) -> Self {
+        match &error {
+            DbErr::Conn(RuntimeErr::SqlxError(cause))
+            | DbErr::Exec(RuntimeErr::SqlxError(cause))
+            | DbErr::Query(RuntimeErr::SqlxError(cause)) => Self::from_driver(cause),
+            _ => Self::internal(error),
+        }
+    }
+}
+
+/// For the log and the command line.
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Unavailable(cause) | Self::Internal(cause) => f.write_str(cause),
+            Self::Conflict => f.write_str("a value that must be unique is already stored"),
+            other => write!(f, "{other:?}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,125 @@
+//! Where voice messages and photos are kept: a local folder or S3.
+
+mod links;
+mod sniff;
+mod upload;
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use anyhow::{Context, bail};
+use axum::body::Bytes;
+use futures_util::stream::BoxStream;
+use object_store::aws::AmazonS3Builder;
+use object_store::buffered::BufWriter;
+use object_store::local::LocalFileSystem;
+use object_store::path::Path;
+use object_store::prefix::PrefixStore;
+use object_store::{GetOptions, ObjectStore, ObjectStoreExt, RetryConfig};
+use tokio::io::AsyncWriteExt;
+use url::Url;
+
+use crate::error::{Error, Result};
+pub use links::{FileLink, Signer};
+pub use sniff::is_served_type;
+pub use upload::{Spool, Upload};
+
+/// S3's smallest part. A larger file goes in several, so it is never in memory whole.
+const PART_BYTES: usize = 5 * 1024 * 1024;
+
+pub struct Files {
+    store: OnceLock<Arc<dyn ObjectStore>>,
+    /// Made when it is first needed, so that a server with no uploads leaves no folder.
+    folder: PathBuf,
+}
+
+impl Files {
+    pub fn open(location: &str) -> anyhow::Result<Self> {
+        let folder = match location.split_once("://") {
+            None => PathBuf::from(location),
+            Some(("file", path)) => {
+                let absolute = Url::parse(location).ok().and_then(|url| url.to_file_path().ok());
+                absolute.unwrap_or_else(|| path.into())
+            }
+            Some(("s3", _)) => {
+                let store = s3(location).context("--storage-url cannot be used")?;
+                return Ok(Self { store: store.into(), folder: PathBuf::new() });
+            }
+            Some(_) => bail!("--storage-url is a folder, or starts with file:// or s3://"),
+        };
+        if folder.ancestors().any(std::path::Path::is_file) {
+            bail!("--storage-url: {} is not a folder", folder.display());
+        }
+        Ok(Self { store: OnceLock::new(), folder })
+    }
+
+    fn store(&self) -> Result<&Arc<dyn ObjectStore>> {
+        if let Some(store) = self.store.get() {
+            return Ok(store);
+        }
+        std::fs::create_dir_all(&self.folder).map_err(away)?;
+        let local = LocalFileSystem::new_with_prefix(&self.folder).map_err(away)?;
+        Ok(self.store.get_or_init(|| Arc::new(local.with_fsync(true))))
+    }
+
+    pub async fn put(&self, key: &str, upload: &Upload) -> Result<()> {
+        let writer = BufWriter::with_capacity(self.store()?.clone(), Path::from(key), PART_BYTES);
+        let mut writer = writer.with_max_concurrency(1);
+        if let Err(error) = upload.copy_to(&mut writer).await {
+            let _ = writer.abort().await;
+            return Err(away(error));
+        }
+        writer.shutdown().await.map_err(away)
+    }
+
+    pub async fn put_bytes(&self, key: &str, bytes: &'static [u8]) -> Result<()> {
+        self.store()?.put(&Path::from(key), bytes.into()).await.map(drop).map_err(away)
+    }
+
+    pub async fn get(
+        &self,
+        key: &str,
+        range: Range<u64>,
+    ) -> Result<BoxStream<'static, object_store::Result<Bytes>>> {
+        let options = GetOptions { range: Some(range.into()), ..GetOptions::default() };
+        match self.store()?.get_opts(&Path::from(key), options).await {
+            Ok(file) => Ok(file.into_stream()),
+            Err(object_store::Error::NotFound { .. }) => Err(Error::NotFound),
+            Err(error) => Err(away(error)),
+        }
+    }
+
+    /// For files that are queued for deletion anyway: whatever is slow or fails is left to the queue.
+    pub async fn try_deleting(&self, keys: &[String]) {
+        let all = async {
+            for key in keys {
+                self.delete(key).await?;
+            }
+            Ok::<_, Error>(())
+        };
+        let _ = tokio::time::timeout(Duration::from_secs(2), all).await;
+    }
+
+    pub async fn delete(&self, key: &str) -> Result<()> {
+        match self.store()?.delete(&Path::from(key)).await {
+            Ok(()) | Err(object_store::Error::NotFound { .. }) => Ok(()),
+            Err(error) => Err(away(error)),
+        }
+    }
+}
+
+fn s3(location: &str) -> anyhow::Result<Arc<dyn ObjectStore>> {
+    let retry = RetryConfig {
+        max_retries: 3,
+        retry_timeout: Duration::from_secs(10),
+        ..RetryConfig::default()
+    };
+    let bucket = AmazonS3Builder::from_env().with_url(location).with_retry(retry).build()?;
+    Ok(Arc::new(PrefixStore::new(bucket, Path::from_url_path(Url::parse(location)?.path())?)))
+}
+
+fn away(error: impl std::fmt::Display) -> Error {
+    Error::unavailable(format!("file storage: {error}"))
+}

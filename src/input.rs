@@ -1,0 +1,84 @@
+//! What valid input is, for the API, the data file and the command line alike.
+
+use chrono::{Datelike, NaiveDate};
+
+use crate::error::{Error, Result};
+use crate::policy::Text;
+
+const MAX_NAME_CHARS: usize = 200;
+const MAX_TEXT_CHARS: usize = 20_000;
+const MAX_EMAIL_BYTES: usize = 254;
+const MAX_CENTS: i64 = (1 << 53) - 1;
+
+/// A field of an update: left out (`None`), cleared (`Some(None)`) or set.
+pub type Patch<T> = Option<Option<T>>;
+
+pub fn invalid(field: &'static str, problem: Text) -> Error {
+    Error::Invalid { field, problem }
+}
+
+pub fn text(field: &'static str, text: &str) -> Result<String> {
+    if text.contains('\0') {
+        Err(invalid(field, Text::InvalidCharacter))
+    } else if text.chars().nth(MAX_TEXT_CHARS).is_some() {
+        Err(invalid(field, Text::TextTooLong))
+    } else {
+        Ok(text.to_owned())
+    }
+}
+
+pub fn optional_text(field: &'static str, value: Option<&str>) -> Result<Option<String>> {
+    value.map(|value| text(field, value)).transpose()
+}
+
+pub fn name(name: &str) -> Result<String> {
+    let name = name.trim();
+    if name.is_empty() || name.chars().nth(MAX_NAME_CHARS).is_some() {
+        return Err(invalid("name", Text::InvalidName));
+    }
+    text("name", name)
+}
+
+pub fn required_name(value: Option<&str>) -> Result<String> {
+    name(value.ok_or(invalid("name", Text::Required))?)
+}
+
+/// A client's address: trimmed, and otherwise as it was typed.
+pub fn contact_email(field: &'static str, email: &str) -> Result<String> {
+    let email = email.trim();
+    let is_plain = |c: char| !c.is_whitespace() && !c.is_control() && !"\"<>[]".contains(c);
+    let well_formed = email.len() <= MAX_EMAIL_BYTES
+        && email.chars().all(is_plain)
+        && email.parse::<lettre::Address>().is_ok_and(|address| address.domain().contains('.'));
+    well_formed.then(|| email.to_owned()).ok_or(invalid(field, Text::InvalidEmail))
+}
+
+/// A user's address, as it is stored and compared.
+pub fn email(field: &'static str, email: &str) -> Result<String> {
+    contact_email(field, &email.to_lowercase())
+}
+
+pub fn cents(field: &'static str, cents: Option<i64>) -> Result<Option<i64>> {
+    match cents {
+        None | Some(0..=MAX_CENTS) => Ok(cents),
+        Some(_) => Err(invalid(field, Text::InvalidAmount)),
+    }
+}
+
+pub fn date(field: &'static str, text: &str) -> Result<NaiveDate> {
+    let date = NaiveDate::parse_from_str(text, "%Y-%m-%d").ok();
+    date.filter(|date| (1..=9999).contains(&date.year()) && date.to_string() == text)
+        .ok_or(invalid(field, Text::InvalidDate))
+}
+
+pub fn password(field: &'static str, password: &str) -> Result<String> {
+    match password.chars().count() {
+        10..=1024 => text(field, password),
+        _ => Err(invalid(field, Text::InvalidPassword)),
+    }
+}
+
+/// Text that is no id becomes the nil id, which no row has, so it takes the path of a missing row.
+pub fn id(text: &str) -> uuid::Uuid {
+    text.parse::<uuid::fmt::Hyphenated>().map(Into::into).unwrap_or_default()
+}

@@ -1,0 +1,83 @@
+//! Connections to SQLite or PostgreSQL, and the little in which SQL differs between them.
+
+mod link;
+mod migrate;
+mod orm;
+mod pool;
+mod row;
+mod send;
+mod sql;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use anyhow::Context;
+use tokio::sync::Mutex;
+
+pub use link::{Link, Lock};
+pub use orm::{each, insert, insert_new, update};
+pub use pool::Target;
+pub use row::{Cell, Row};
+pub use sql::Sql;
+
+pub struct DatabaseSettings {
+    pub url: String,
+    /// If set, `url` is a transaction pooler, and this one reaches PostgreSQL itself.
+    pub direct_url: Option<String>,
+    pub connections: usize,
+    /// Whether a missing SQLite file is made.
+    pub create: bool,
+    /// PostgreSQL ends a statement that runs longer. `None` for the operator's commands.
+    pub statement_timeout: Option<std::time::Duration>,
+}
+
+pub struct Database {
+    pool: pool::Pool,
+    /// Where migrations and LISTEN go.
+    pub direct: Target,
+    behind_pooler: bool,
+    /// SQLite has one writer. Queueing here is fair, where its own busy handler is not.
+    sqlite_writer: Arc<Mutex<()>>,
+    statements: AtomicU64,
+}
+
+impl Database {
+    pub async fn open(settings: &DatabaseSettings) -> anyhow::Result<Arc<Self>> {
+        let direct_url = settings.direct_url.as_ref().unwrap_or(&settings.url);
+        let target = Target::parse(&settings.url, settings.create)?;
+        let direct = Target::parse(direct_url, settings.create)?;
+        let behind_pooler = settings.direct_url.is_some();
+        anyhow::ensure!(
+            !behind_pooler || (target.is_postgres() && direct.is_postgres()),
+            "--direct-database-url is only for PostgreSQL behind a pooler"
+        );
+        migrate::run(&direct)
+            .await
+            .with_context(|| format!("cannot open the database {direct}"))?;
+
+        let unreachable = format!("cannot open the database {target}");
+        let database = Arc::new(Self {
+            pool: pool::build(target, settings)?,
+            direct,
+            behind_pooler,
+            sqlite_writer: Arc::default(),
+            statements: AtomicU64::new(0),
+        });
+        Link::uncounted(database.clone()).script("SELECT 1").await.context(unreachable)?;
+        Ok(database)
+    }
+
+    pub fn is_postgres(&self) -> bool {
+        self.direct.is_postgres()
+    }
+
+    pub fn statements_run(&self) -> u64 {
+        self.statements.load(Ordering::Relaxed)
+    }
+
+    pub async fn close(&self) {
+        for connection in self.pool.retain(|_, _| false).removed {
+            connection.close().await;
+        }
+    }
+}

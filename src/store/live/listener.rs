@@ -1,0 +1,69 @@
+//! Hears the events of all instances through PostgreSQL's LISTEN, and reconnects by itself.
+
+use std::time::Duration;
+
+use sqlx::postgres::{PgConnectOptions, PgListener, PgPoolOptions};
+use tokio::time::{sleep, timeout};
+
+use super::{CHANNEL, Event, Hub};
+use crate::error::{Error, Result};
+use crate::store::Store;
+use crate::store::db::Target;
+
+/// After this long without an event the connection is tried, since a dead one is silent too.
+const QUIET: Duration = Duration::from_secs(10);
+const PATIENCE: Duration = Duration::from_secs(3);
+const RETRY: Duration = Duration::from_millis(250);
+
+impl Store {
+    /// Returns once events arrive. They keep arriving for as long as the runtime lives.
+    pub async fn listen(&self) -> Result<()> {
+        if let Target::Postgres(options) = self.database.direct.clone() {
+            let listener = connect(&options).await?;
+            tokio::spawn(keep_listening(self.hub.clone(), *options, listener));
+        }
+        Ok(())
+    }
+}
+
+async fn connect(options: &PgConnectOptions) -> Result<PgListener> {
+    let pool = PgPoolOptions::new().max_connections(1).max_lifetime(None).idle_timeout(None);
+    let pool = pool.acquire_timeout(RETRY * 4).connect_lazy_with(options.clone());
+    let mut listener = PgListener::connect_with(&pool).await?;
+    // A reconnection of its own would hide that events were missed.
+    listener.eager_reconnect(false);
+    timeout(PATIENCE, listener.listen(CHANNEL)).await.map_err(Error::unavailable)??;
+    Ok(listener)
+}
+
+async fn keep_listening(hub: Hub, options: PgConnectOptions, mut listener: PgListener) {
+    loop {
+        let Err(error) = relay(&hub, &mut listener).await;
+        tracing::warn!("the database is away, so subscribers are disconnected: {error}");
+        hub.set_deaf(true);
+        listener = loop {
+            match connect(&options).await {
+                Ok(listener) => break listener,
+                Err(_) => sleep(RETRY).await,
+            }
+        };
+        hub.set_deaf(false);
+        tracing::info!("the database is back");
+    }
+}
+
+async fn relay(hub: &Hub, listener: &mut PgListener) -> Result<std::convert::Infallible> {
+    loop {
+        let Ok(received) = timeout(QUIET, listener.try_recv()).await else {
+            let probe = sqlx::raw_sql("SELECT 1").execute(&mut *listener);
+            timeout(PATIENCE, probe).await.map_err(Error::unavailable)??;
+            continue;
+        };
+        let notification =
+            received?.ok_or_else(|| Error::unavailable("the connection was lost"))?;
+        // An event of a newer version that we cannot read is a missed event.
+        let events: Vec<Event> =
+            serde_json::from_str(notification.payload()).map_err(Error::internal)?;
+        events.into_iter().for_each(|event| hub.publish(event));
+    }
+}

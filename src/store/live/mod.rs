@@ -1,0 +1,39 @@
+//! Events from a commit to the subscribers, on this instance and on the others.
+
+mod event;
+mod hub;
+mod listener;
+mod rights;
+
+pub use event::{Event, Topic};
+pub use hub::{Hub, Interest, Refused, Subscriber};
+pub use rights::RightsReader;
+
+use super::Store;
+use super::db::Link;
+use crate::error::{Error, Result};
+
+const CHANNEL: &str = "fieldgate";
+/// The largest event is under 250 bytes of JSON, and a notification holds 8,000.
+const EVENTS_PER_NOTIFICATION: usize = 30;
+
+/// Inside the transaction. PostgreSQL delivers on commit, to every instance and so to this one.
+pub(super) async fn announce(link: &Link, events: &[Event]) -> Result<()> {
+    if link.is_postgres() {
+        for events in events.chunks(EVENTS_PER_NOTIFICATION) {
+            let payload = serde_json::to_string(events).map_err(Error::internal)?;
+            link.change(&link.sql().with(CHANNEL).with(payload).text("SELECT pg_notify($1, $2)"))
+                .await?;
+        }
+    }
+    Ok(())
+}
+
+impl Store {
+    /// After the commit. SQLite has one instance, and nothing that would carry the events.
+    pub(super) fn publish_committed(&self, events: &[Event]) {
+        if !self.database.is_postgres() {
+            events.iter().for_each(|event| self.hub.publish(*event));
+        }
+    }
+}

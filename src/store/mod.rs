@@ -1,0 +1,83 @@
+//! The only module that holds a database connection.
+//!
+//! Resolvers get a [`Scope`], which is bound to a caller: every statement behind it carries that
+//! caller's row rules. What has no caller (the mail queue, the operator's commands) has types of
+//! its own, none of which returns a project, client or message to a resolver.
+
+mod caller;
+mod db;
+mod fold;
+pub mod live;
+pub mod operator;
+pub mod queues;
+mod read;
+mod scope;
+mod single_sign_on;
+pub mod transfer;
+mod write;
+
+use std::sync::Arc;
+
+use arc_swap::ArcSwap;
+use tokio::sync::Notify;
+
+use crate::error::Result;
+use crate::policy::Policy;
+pub use caller::{Caller, Credential};
+pub use db::DatabaseSettings;
+use db::{Database, Link};
+pub use read::*;
+pub use scope::Scope;
+pub use write::*;
+
+pub struct Store {
+    database: Arc<Database>,
+    policy: ArcSwap<Policy>,
+    pub hub: live::Hub,
+    /// Woken when this instance has queued a mail.
+    pub mail_queued: Notify,
+}
+
+impl Store {
+    /// Connects, and brings the tables up to date.
+    pub async fn open(
+        settings: &DatabaseSettings,
+        policy: Arc<Policy>,
+    ) -> anyhow::Result<Arc<Self>> {
+        Ok(Arc::new(Self {
+            database: Database::open(settings).await?,
+            policy: policy.into(),
+            hub: live::Hub::default(),
+            mail_queued: Notify::new(),
+        }))
+    }
+
+    pub fn policy(&self) -> Arc<Policy> {
+        self.policy.load_full()
+    }
+
+    /// Every later look-up of a caller uses the new policy, and open subscriptions look again.
+    pub fn replace_policy(&self, policy: Arc<Policy>) {
+        self.policy.store(policy);
+        self.hub.publish(live::Event::Rights { company: None, user: None });
+    }
+
+    /// How many statements have been run for callers.
+    pub fn statements_run(&self) -> u64 {
+        self.database.statements_run()
+    }
+
+    pub async fn ping(&self) -> Result<()> {
+        self.link().script("SELECT count(*) FROM secrets").await
+    }
+
+    /// Closes the idle connections properly, so that SQLite folds its log into the main file.
+    pub async fn close(&self) {
+        self.database.close().await;
+    }
+
+    /// A connection for work that has no caller.
+    fn link(&self) -> Link {
+        Link::uncounted(self.database.clone())
+    }
+}

@@ -1,0 +1,95 @@
+//! The row rules. Each is written here once, and every statement that reads its table for a
+//! caller has it in its WHERE clause. `$1` is the active company and `$2` is the caller.
+
+use crate::policy::{Access, Permission, Reach};
+
+fn within(reach: Reach, own: impl Into<String>) -> String {
+    match reach {
+        Reach::All => "TRUE".to_owned(),
+        Reach::Own => own.into(),
+        Reach::Nothing => "FALSE".to_owned(),
+    }
+}
+
+/// Whether the caller sees the project with this id, given that it is in the active company.
+fn reaches_project(access: &Access, id: &str) -> String {
+    let assigned = format!(
+        "EXISTS (SELECT 1 FROM project_members pm WHERE pm.project_id = {id} AND pm.user_id = $2)"
+    );
+    within(access.project_reach(), assigned)
+}
+
+/// Of `projects p`.
+pub fn projects(access: &Access) -> String {
+    format!("p.company_id = $1 AND {}", reaches_project(access, "p.id"))
+}
+
+/// Of `clients c`.
+pub fn clients(access: &Access) -> String {
+    let has_visible_project = format!(
+        "EXISTS (SELECT 1 FROM projects p WHERE p.client_id = c.id AND {})",
+        projects(access)
+    );
+    format!("c.company_id = $1 AND {}", within(access.client_reach(), has_visible_project))
+}
+
+/// Of `messages m` in the project with this id.
+pub fn messages_in(access: &Access, project: &str) -> String {
+    format!(
+        "m.company_id = $1 AND m.project_id = {project} AND {}",
+        reaches_project(access, project)
+    )
+}
+
+/// Of `messages m` in no project.
+pub fn unfiled_messages(access: &Access) -> String {
+    let reached = within(access.inbox_reach(), "m.author_id = $2");
+    format!("m.company_id = $1 AND m.project_id IS NULL AND {reached}")
+}
+
+/// Of `messages m`.
+pub fn messages(access: &Access) -> String {
+    format!("(({}) OR ({}))", messages_in(access, "m.project_id"), unfiled_messages(access))
+}
+
+/// Of `invitations i`.
+pub fn invitations(access: &Access) -> String {
+    format!("i.company_id = $1 AND {}", within(access.invitation_reach(), "FALSE"))
+}
+
+/// Of `activity a`.
+pub fn activity(access: &Access) -> String {
+    format!("a.company_id = $1 AND {}", within(access.activity_reach(), "a.actor_id = $2"))
+}
+
+/// Of `companies co`.
+pub fn companies(access: &Access) -> String {
+    if access.has(Permission::PlatformView) { "TRUE" } else { "co.id = $1" }.to_owned()
+}
+
+/// Of `memberships ms`.
+pub const MEMBERS: &str = "ms.company_id = $1";
+
+/// Of `memberships ms`: the one rule that reaches outside the active company.
+pub const OWN_MEMBERSHIPS: &str = "ms.user_id = $2 AND ms.deactivated_at IS NULL";
+
+const IS_MEMBER: &str =
+    "EXISTS (SELECT 1 FROM memberships ms WHERE ms.user_id = u.id AND ms.company_id = $1)";
+
+/// Of `users u`, reached through a relation.
+pub fn related_users() -> String {
+    format!("(u.id = $2 OR u.platform_role IS NOT NULL OR {IS_MEMBER})")
+}
+
+/// Of `users u`, asked for by id or in the platform's list.
+pub fn users(access: &Access) -> String {
+    match (access.has(Permission::PlatformView), access.member_reach()) {
+        (true, _) => "TRUE".to_owned(),
+        (false, Reach::All) => format!("(u.id = $2 OR {IS_MEMBER})"),
+        (false, _) => "u.id = $2".to_owned(),
+    }
+}
+
+/// Of `users u`, to pick from as an assignee, a responsible or a mention.
+pub const COLLEAGUES: &str = "EXISTS (SELECT 1 FROM memberships ms \
+    WHERE ms.user_id = u.id AND ms.company_id = $1 AND ms.deactivated_at IS NULL)";

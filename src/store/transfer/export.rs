@@ -1,0 +1,142 @@
+//! Writes everything that `import` reads, as of one moment. Sessions and queues are left behind.
+
+use std::collections::HashMap;
+use std::io::Write;
+
+use anyhow::Result;
+use entity::{
+    Named, activity, client, company, invitation, membership, message, message_mention, project,
+    project_member, user,
+};
+use sea_orm::EntityTrait;
+use serde_json::{Map, Value, json};
+use uuid::Uuid;
+
+use super::Kind;
+use crate::auth::token;
+use crate::store::Store;
+use crate::store::db::{self, Link, Lock};
+
+impl Store {
+    pub async fn export(&self, out: &mut (impl Write + Send)) -> Result<()> {
+        let link = &self.link();
+        link.begin(Lock::Snapshot).await?;
+        export_people(link, out).await?;
+        export_work(link, out).await?;
+        link.end(false).await?;
+        Ok(out.flush()?)
+    }
+}
+
+/// Writes a line for each row, without the values that are null.
+async fn table<E: EntityTrait>(
+    link: &Link,
+    out: &mut (impl Write + Send),
+    kind: Kind,
+    values: impl Fn(E::Model) -> Value + Send + Sync,
+) -> Result<()> {
+    db::each::<E>(link, |model| {
+        let mut line = Map::from_iter([("type".to_owned(), kind.name().into())]);
+        if let Value::Object(values) = values(model) {
+            line.extend(values.into_iter().filter(|(_, value)| !value.is_null()));
+        }
+        Ok(writeln!(out, "{}", Value::Object(line))?)
+    })
+    .await
+}
+
+async fn export_people(link: &Link, out: &mut (impl Write + Send)) -> Result<()> {
+    table::<company::Entity>(link, out, Kind::Company, |it| {
+        let portal = json!({ "enabled": it.portal_enabled, "welcomeText": it.portal_welcome_text });
+        json!({
+            "id": it.id, "name": it.name, "profile": it.profile.name(), "status": it.status.name(),
+            "portal": portal, "createdAt": it.created_at, "updatedAt": it.updated_at,
+        })
+    })
+    .await?;
+    table::<user::Entity>(link, out, Kind::User, |it| {
+        let identity =
+            it.oidc_issuer.map(|issuer| json!({ "issuer": issuer, "subject": it.oidc_subject }));
+        json!({
+            "id": it.id, "email": it.email, "name": it.name, "phone": it.phone,
+            "platformRole": it.platform_role.map(Named::name), "passwordHash": it.password_hash,
+            "emailProven": it.email_proven, "identity": identity,
+            "createdAt": it.created_at, "updatedAt": it.updated_at,
+        })
+    })
+    .await?;
+    table::<membership::Entity>(link, out, Kind::Membership, |it| {
+        let toggles = serde_json::from_str::<Value>(&it.toggles).ok().filter(|set| *set != json!({}));
+        json!({
+            "companyId": it.company_id, "userId": it.user_id, "role": it.role.name(),
+            "toggles": toggles, "hourlyRateCents": it.hourly_rate_cents,
+            "deactivatedAt": it.deactivated_at, "createdAt": it.created_at, "updatedAt": it.updated_at,
+        })
+    })
+    .await?;
+    table::<invitation::Entity>(link, out, Kind::Invitation, |it| {
+        json!({
+            "id": it.id, "companyId": it.company_id, "email": it.email, "role": it.role.name(),
+            "tokenHash": token::to_hex(&it.token_hash), "mailed": it.mailed,
+            "invitedById": it.invited_by_id, "expiresAt": it.expires_at, "usedAt": it.used_at,
+            "createdAt": it.created_at, "updatedAt": it.updated_at,
+        })
+    })
+    .await
+}
+
+async fn export_work(link: &Link, out: &mut (impl Write + Send)) -> Result<()> {
+    table::<client::Entity>(link, out, Kind::Client, |it| {
+        json!({
+            "id": it.id, "companyId": it.company_id, "name": it.name, "email": it.email,
+            "taxId": it.tax_id, "responsibleId": it.responsible_id,
+            "createdAt": it.created_at, "updatedAt": it.updated_at,
+        })
+    })
+    .await?;
+    table::<project::Entity>(link, out, Kind::Project, |it| {
+        json!({
+            "id": it.id, "companyId": it.company_id, "name": it.name, "status": it.status.name(),
+            "address": it.address, "description": it.description, "dueDate": it.due_date,
+            "budgetCents": it.budget_cents, "internalNotes": it.internal_notes,
+            "clientId": it.client_id, "createdById": it.created_by_id,
+            "createdAt": it.created_at, "updatedAt": it.updated_at,
+        })
+    })
+    .await?;
+    table::<project_member::Entity>(
+        link,
+        out,
+        Kind::ProjectMember,
+        |it| json!({ "projectId": it.project_id, "userId": it.user_id }),
+    )
+    .await?;
+
+    let mut mentions: HashMap<Uuid, Vec<Uuid>> = HashMap::new();
+    db::each::<message_mention::Entity>(link, |it| {
+        mentions.entry(it.message_id).or_default().push(it.user_id);
+        Ok(())
+    })
+    .await?;
+    table::<message::Entity>(link, out, Kind::Message, |it| {
+        let file = it.file_key.map(
+            |key| json!({ "key": key, "contentType": it.file_type, "sizeBytes": it.file_size }),
+        );
+        json!({
+            "id": it.id, "companyId": it.company_id, "projectId": it.project_id,
+            "authorId": it.author_id, "kind": it.kind.name(), "status": it.status.name(),
+            "body": it.body, "mentionIds": mentions.get(&it.id), "file": file,
+            "createdAt": it.created_at, "updatedAt": it.updated_at,
+        })
+    })
+    .await?;
+    table::<activity::Entity>(link, out, Kind::Activity, |it| {
+        json!({
+            "id": it.id, "companyId": it.company_id, "actorId": it.actor_id, "action": it.action,
+            "subjectType": it.subject_type, "subjectId": it.subject_id,
+            "changedFields": Vec::from_iter(it.changed_fields.split_whitespace()), "note": it.note,
+            "createdAt": it.created_at, "updatedAt": it.updated_at,
+        })
+    })
+    .await
+}

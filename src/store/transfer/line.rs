@@ -1,0 +1,124 @@
+//! One line of a data file, and its values as older systems wrote them.
+
+use anyhow::{Context, Result, anyhow, bail};
+use entity::{Named, Profile, Role};
+use serde_json::{Map, Value};
+use uuid::Uuid;
+
+use crate::clock::{self, Time};
+use crate::store::fold::fold;
+use crate::{input, suggest};
+
+pub struct Line {
+    pub number: u64,
+    values: Map<String, Value>,
+}
+
+impl Line {
+    pub fn parse(number: u64, text: &str) -> Result<Self> {
+        match serde_json::from_str(text) {
+            Ok(Value::Object(values)) => Ok(Self { number, values }),
+            Ok(_) => bail!("expected one JSON object on each line"),
+            Err(error) => {
+                let cause = error.to_string().replace(" line 1 column", " column");
+                bail!("this is not a whole JSON object: {cause}")
+            }
+        }
+    }
+
+    /// Refuses any key but `type` and those in this list, which is separated by spaces.
+    pub fn only(&self, keys: &str) -> Result<()> {
+        let is_known = |key: &&String| *key == "type" || keys.split(' ').any(|known| known == *key);
+        match self.values.keys().find(|key| !is_known(key)) {
+            Some(key) => bail!(suggest::unknown("key", key, &Vec::from_iter(keys.split(' ')))),
+            None => Ok(()),
+        }
+    }
+
+    /// Null counts as left out.
+    pub fn get<'a, T>(
+        &'a self,
+        key: &str,
+        expected: &str,
+        read: impl FnOnce(&'a Value) -> Option<T>,
+    ) -> Result<Option<T>> {
+        let value = self.values.get(key).filter(|value| !value.is_null());
+        value
+            .map(|value| read(value).with_context(|| format!("`{key}` must be {expected}")))
+            .transpose()
+    }
+
+    pub fn required<'a, T>(
+        &'a self,
+        key: &str,
+        read: impl FnOnce(&'a Self, &str) -> Result<Option<T>>,
+    ) -> Result<T> {
+        read(self, key)?.with_context(|| format!("`{key}` is missing"))
+    }
+
+    pub fn text(&self, key: &str) -> Result<Option<&str>> {
+        self.get(key, "a text", Value::as_str)
+    }
+
+    pub fn flag(&self, key: &str) -> Result<Option<bool>> {
+        self.get(key, "true or false", Value::as_bool)
+    }
+
+    pub fn integer(&self, key: &str) -> Result<Option<i64>> {
+        self.get(key, "a whole number", Value::as_i64)
+    }
+
+    pub fn id(&self, key: &str) -> Result<Option<Uuid>> {
+        self.get(key, "a UUID other than the nil one", as_id)
+    }
+
+    pub fn ids(&self, key: &str) -> Result<Vec<Uuid>> {
+        let read = |value: &Value| value.as_array()?.iter().map(as_id).collect();
+        Ok(self.get(key, "a list of UUIDs", read)?.unwrap_or_default())
+    }
+
+    pub fn time(&self, key: &str) -> Result<Option<Time>> {
+        self.get(key, "a time with its zone, as 2026-01-05T08:00:00Z", |value| {
+            let time = chrono::DateTime::parse_from_rfc3339(value.as_str()?.trim()).ok()?;
+            Time::from_timestamp_micros(time.timestamp_micros()).filter(clock::is_storable)
+        })
+    }
+
+    /// `createdAt` and `updatedAt`.
+    pub fn timestamps(&self, now: Time) -> Result<(Time, Time)> {
+        let created_at = self.time("createdAt")?.unwrap_or(now);
+        Ok((created_at, self.time("updatedAt")?.unwrap_or(created_at)))
+    }
+
+    /// Free text: case and outer spaces do not matter, and blank is left out.
+    pub fn choice<T: Named>(&self, key: &str) -> Result<Option<T>> {
+        let Some(text) = self.text(key)?.map(str::trim).filter(|text| !text.is_empty()) else {
+            return Ok(None);
+        };
+        let found = T::all().find(|value| value.name().eq_ignore_ascii_case(text));
+        found.map(Some).ok_or_else(|| anyhow!(suggest::unknown(key, text, &T::names())))
+    }
+
+    pub fn role(&self, profile: Profile) -> Result<Role> {
+        let text = self.text("role")?.unwrap_or_default().trim();
+        let role = match fold(text).as_str() {
+            "" | "user" | "member" => profile.roles().next(),
+            "buro" => Some(Role::Buero),
+            name => Role::named(name),
+        };
+        role.filter(|role| role.profile() == profile).ok_or_else(|| {
+            let (what, roles) =
+                (format!("{} role", profile.name()), profile.roles().map(Role::name));
+            anyhow!(suggest::unknown(&what, text, &Vec::from_iter(roles)))
+        })
+    }
+
+    pub fn object(&self, key: &str) -> Result<Option<Self>> {
+        let values = self.get(key, "an object", Value::as_object)?;
+        Ok(values.map(|values| Self { number: self.number, values: values.clone() }))
+    }
+}
+
+fn as_id(value: &Value) -> Option<Uuid> {
+    Some(input::id(value.as_str()?.trim())).filter(|id| !id.is_nil())
+}

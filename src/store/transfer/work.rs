@@ -1,0 +1,138 @@
+//! Reads the lines about clients, projects, messages and activity.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result, ensure};
+use entity::{
+    MessageKind, MessageStatus, activity, client, message, message_mention, project, project_member,
+};
+use serde_json::Value;
+
+use super::batch::{Batch, Parsed};
+use super::line::Line;
+use crate::store::write::{new_client, new_project};
+use crate::store::{ClientInput, ProjectInput};
+use crate::{files, input};
+
+pub async fn client(batch: &mut Batch<'_>, line: &Line) -> Result<Parsed<client::Model>> {
+    line.only("id companyId name email taxId responsibleId createdAt updatedAt")?;
+    let mut model = new_client(batch.company(line)?.0);
+    model.id = batch.new_id(line)?;
+    let input = ClientInput {
+        name: Some(Some(line.required("name", Line::text)?)),
+        email: Some(line.text("email")?),
+        tax_id: Some(line.text("taxId")?),
+        responsible_id: Some(batch.user(line, "responsibleId")?),
+    };
+    input.apply(&mut model)?;
+    (model.created_at, model.updated_at) = line.timestamps(batch.now)?;
+    Ok(Parsed { key: vec![model.id], model })
+}
+
+pub async fn project(batch: &mut Batch<'_>, line: &Line) -> Result<Parsed<project::Model>> {
+    line.only("id companyId name status address description dueDate budgetCents internalNotes clientId createdById createdAt updatedAt")?;
+    let (company, _) = batch.company(line)?;
+    let mut model = new_project(company, batch.user(line, "createdById")?);
+    model.id = batch.new_id(line)?;
+    model.status = line.choice("status")?.unwrap_or(model.status);
+    let input = ProjectInput {
+        name: Some(Some(line.required("name", Line::text)?)),
+        address: Some(line.text("address")?),
+        description: Some(line.text("description")?),
+        due_date: Some(line.text("dueDate")?.map(str::trim)),
+        budget_cents: Some(line.integer("budgetCents")?),
+        internal_notes: Some(line.text("internalNotes")?),
+        client_id: Some(batch.reference(line, "clientId", "clients", Some(company))?),
+        member_ids: Vec::new(),
+    };
+    input.apply(&mut model)?;
+    (model.created_at, model.updated_at) = line.timestamps(batch.now)?;
+    Ok(Parsed { key: vec![model.id], model })
+}
+
+pub async fn project_member(
+    batch: &mut Batch<'_>,
+    line: &Line,
+) -> Result<Parsed<project_member::Model>> {
+    line.only("projectId userId")?;
+    let project_id =
+        batch.reference(line, "projectId", "projects", None)?.context("`projectId` is missing")?;
+    let user_id = batch.user(line, "userId")?.context("`userId` is missing")?;
+    batch.checks.assignments.push((line.number, project_id, user_id));
+    Ok(Parsed {
+        key: vec![project_id, user_id],
+        model: project_member::Model { project_id, user_id },
+    })
+}
+
+pub async fn message(batch: &mut Batch<'_>, line: &Line) -> Result<Parsed<message::Model>> {
+    line.only(
+        "id companyId projectId authorId kind status body mentionIds file createdAt updatedAt",
+    )?;
+    let (company_id, _) = batch.company(line)?;
+    let (created_at, updated_at) = line.timestamps(batch.now)?;
+    let mut model = message::Model {
+        id: batch.new_id(line)?,
+        company_id,
+        project_id: batch.reference(line, "projectId", "projects", Some(company_id))?,
+        author_id: batch.user(line, "authorId")?,
+        kind: line.choice("kind")?.unwrap_or(MessageKind::Text),
+        status: line.choice("status")?.unwrap_or(MessageStatus::Done),
+        body: input::optional_text("body", line.text("body")?)?,
+        file_key: None,
+        file_type: None,
+        file_size: None,
+        created_at,
+        updated_at,
+    };
+    for user_id in BTreeSet::from_iter(line.ids("mentionIds")?) {
+        batch.refer(line, "mentionIds", "users", user_id, None);
+        batch.mentions.push(message_mention::Model { message_id: model.id, user_id });
+    }
+    if let Some(file) = line.object("file")? {
+        file.only("key contentType sizeBytes")?;
+        let (key, content_type) =
+            (file.required("key", Line::text)?, file.required("contentType", Line::text)?);
+        let size = file.required("sizeBytes", Line::integer)?;
+        let name = key.strip_prefix(&format!("{company_id}/")).map(input::id);
+        ensure!(
+            name.is_some_and(|name| !name.is_nil()),
+            "a file's `key` is its company's id, a slash and a UUID"
+        );
+        ensure!(
+            files::is_served_type(content_type),
+            "files of the type {content_type} are not served"
+        );
+        ensure!((1..=i32::MAX.into()).contains(&size), "`sizeBytes` is not a file's size");
+        (model.file_key, model.file_type, model.file_size) =
+            (Some(key.into()), Some(content_type.into()), Some(size));
+    }
+    Ok(Parsed { key: vec![model.id], model })
+}
+
+pub async fn activity(batch: &mut Batch<'_>, line: &Line) -> Result<Parsed<activity::Model>> {
+    line.only(
+        "id companyId actorId action subjectType subjectId changedFields note createdAt updatedAt",
+    )?;
+    let names = |value: &Value| {
+        let is_name = |name: &&str| !name.is_empty() && name.chars().all(char::is_alphanumeric);
+        let names = value.as_array()?.iter().map(|name| name.as_str().filter(is_name));
+        Some(names.collect::<Option<Vec<_>>>()?.join(" "))
+    };
+    let (created_at, updated_at) = line.timestamps(batch.now)?;
+    let model = activity::Model {
+        id: batch.new_id(line)?,
+        company_id: batch.company(line)?.0,
+        actor_id: batch.user(line, "actorId")?,
+        action: input::text("action", line.required("action", Line::text)?)?,
+        subject_type: input::text("subjectType", line.required("subjectType", Line::text)?)?,
+        subject_id: line.required("subjectId", Line::id)?,
+        changed_fields: line
+            .get("changedFields", "a list of field names", names)?
+            .unwrap_or_default(),
+        note: input::optional_text("note", line.text("note")?)?,
+        created_at,
+        updated_at,
+    };
+    Ok(Parsed { key: vec![model.id], model })
+}

@@ -1,0 +1,218 @@
+//! Sessions, passwords and the caller's own user.
+
+use std::net::IpAddr;
+
+use chrono::TimeDelta;
+use entity::{password_reset, session, user};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use uuid::Uuid;
+
+use super::change::{Change, Changed, checked, named};
+use crate::auth::throttle::Throttle;
+use crate::auth::{password, token};
+use crate::clock::{self, Time};
+use crate::error::{Error, Result};
+use crate::input::{self, Patch};
+use crate::policy::Text;
+use crate::store::caller::oldest_membership;
+use crate::store::db::{self, Link, Lock};
+use crate::store::fold::fold;
+use crate::store::live::Event;
+use crate::store::{Credential, Scope};
+
+const SESSION_LIFETIME: TimeDelta = TimeDelta::days(30);
+
+pub struct Session {
+    pub token: String,
+    pub expires_at: Time,
+    /// The request as the session's user sees it.
+    pub scope: Scope,
+}
+
+pub fn new_user(email: &str, name: &str) -> Result<user::Model> {
+    let (email, name, now) = (input::email("email", email)?, input::name(name)?, clock::now());
+    Ok(user::Model {
+        id: Uuid::now_v7(),
+        email_key: fold(&email),
+        email,
+        name_key: fold(&name),
+        name,
+        phone: None,
+        platform_role: None,
+        password_hash: None,
+        email_proven: true,
+        oidc_issuer: None,
+        oidc_subject: None,
+        created_at: now,
+        updated_at: now,
+    })
+}
+
+pub async fn user_by_email(link: &Link, email: &str) -> Result<Option<user::Model>> {
+    let Ok(email) = input::email("email", email) else { return Ok(None) };
+    Ok(user::Entity::find().filter(user::Column::Email.eq(email)).one(link).await?)
+}
+
+/// In the given company, or else in the user's oldest. Returns the token with its session.
+pub async fn start_session(
+    link: &Link,
+    user_id: Uuid,
+    company: Option<Uuid>,
+) -> Result<(String, session::Model)> {
+    let (token, now) = (token::generate()?, clock::now());
+    let session = session::Model {
+        id: Uuid::now_v7(),
+        token_hash: token::hash(&token).to_vec(),
+        user_id,
+        company_id: if company.is_some() {
+            company
+        } else {
+            oldest_membership(link, user_id).await?
+        },
+        expires_at: now + SESSION_LIFETIME,
+        created_at: now,
+        updated_at: now,
+    };
+    db::insert(link, [session.clone()]).await?;
+    Ok((token, session))
+}
+
+/// Ends a user's sessions but one, and with them every password reset that is under way.
+pub async fn end_sessions(link: &Link, user: Uuid, except: Option<Uuid>) -> Result<Event> {
+    let sessions = session::Entity::delete_many().filter(session::Column::UserId.eq(user));
+    sessions.filter(session::Column::Id.ne(except.unwrap_or_default())).exec(link).await?;
+    let resets = password_reset::Entity::delete_many();
+    resets.filter(password_reset::Column::UserId.eq(user)).exec(link).await?;
+    Ok(Event::Rights { company: None, user: Some(user) })
+}
+
+impl Scope {
+    pub async fn sign_in(
+        &self,
+        throttle: &Throttle,
+        from: IpAddr,
+        email: &str,
+        given: &str,
+    ) -> Result<Session> {
+        let user = user_by_email(self.link(), email).await?;
+        let user = self.check_password(throttle, from, email, user, given).await?;
+        let user = user.ok_or(Error::WrongCredentials)?;
+        self.transact(Lock::User(user.id), &[], async |scope| {
+            scope.with_unchanged_password(&user).await?.ok_or(Error::WrongCredentials)?;
+            Ok(Change::unlogged(scope.open_session(user.id, None).await?))
+        })
+        .await
+    }
+
+    pub async fn sign_out(&self) -> Result<()> {
+        self.write(&[], async |scope| {
+            if let Some(id) = scope.session_id() {
+                session::Entity::delete_by_id(id).exec(scope.link()).await?;
+            }
+            Ok(Change::unlogged(())
+                .publish([Event::Rights { company: None, user: scope.caller.user_id }]))
+        })
+        .await
+    }
+
+    pub async fn change_password(
+        &self,
+        throttle: &Throttle,
+        from: IpAddr,
+        current: &str,
+        new: &str,
+    ) -> Result<()> {
+        let wrong = || input::invalid("currentPassword", Text::WrongPassword);
+        let user = self.stored_user(self.caller.require_user()?).await?;
+        let email = user.email.clone();
+        let user = self
+            .check_password(throttle, from, &email, Some(user), current)
+            .await?
+            .ok_or_else(wrong)?;
+        let password_hash = Some(password::hash(input::password("newPassword", new)?).await?);
+        self.write(&[], async |scope| {
+            let user = scope.with_unchanged_password(&user).await?.ok_or_else(wrong)?;
+            let ended = end_sessions(scope.link(), user.id, scope.session_id()).await?;
+            db::update(
+                scope.link(),
+                user::Model { password_hash, updated_at: clock::now(), ..user },
+            )
+            .await?;
+            Ok(Change::unlogged(()).publish([ended]))
+        })
+        .await
+    }
+
+    pub async fn update_own_user(&self, name: Patch<&str>, phone: Patch<&str>) -> Result<Uuid> {
+        self.write(&named([("User.phone", phone.is_some())]), async |scope| {
+            let mut user = scope.stored_user(scope.caller.require_user()?).await?;
+            let mut changed = Changed::default();
+            changed.set("name", &mut user.name, checked(name, input::required_name)?);
+            changed.set(
+                "phone",
+                &mut user.phone,
+                checked(phone, |it| input::optional_text("phone", it))?,
+            );
+            let (id, name_key) = (user.id, fold(&user.name));
+            if !changed.0.is_empty() {
+                db::update(
+                    scope.link(),
+                    user::Model { name_key, updated_at: clock::now(), ..user },
+                )
+                .await?;
+            }
+            Ok(Change::unlogged(id))
+        })
+        .await
+    }
+
+    /// Returns the caller's scope in that company. Without a session there is nothing to keep it in.
+    pub async fn switch_company(&self, company: Uuid) -> Result<Scope> {
+        self.write(&[], async |scope| {
+            let there = scope.as_caller(scope.caller.credential, Some(company)).await?;
+            there.caller.company_id.ok_or(Error::NotFound)?;
+            if let Some(id) = scope.session_id() {
+                let sql = scope.link().sql().with(company).with(clock::now()).with(id);
+                let sql =
+                    sql.text("UPDATE sessions SET company_id = $1, updated_at = $2 WHERE id = $3");
+                scope.link().change(&sql).await?;
+            }
+            Ok(Change::unlogged(there))
+        })
+        .await
+    }
+
+    pub(super) async fn open_session(&self, user: Uuid, company: Option<Uuid>) -> Result<Session> {
+        let (token, session) = start_session(self.link(), user, company).await?;
+        let scope = self.as_caller(Credential::Session(session.id), None).await?;
+        Ok(Session { token, expires_at: session.expires_at, scope })
+    }
+
+    fn session_id(&self) -> Option<Uuid> {
+        match self.caller.credential {
+            Credential::Session(id) => Some(id),
+            _ => None,
+        }
+    }
+
+    /// The user, if there is one and the password is theirs. Both failures cost the same.
+    async fn check_password(
+        &self,
+        throttle: &Throttle,
+        from: IpAddr,
+        email: &str,
+        user: Option<user::Model>,
+        given: &str,
+    ) -> Result<Option<user::Model>> {
+        self.release_connection().await;
+        let stored = user.as_ref().and_then(|user| user.password_hash.clone());
+        let guess = async { Ok(password::verify(given, stored).await?.then_some(user).flatten()) };
+        throttle.attempt(&email.trim().to_lowercase(), from, guess).await
+    }
+
+    /// The password was checked before the lock was taken, and may have been replaced since.
+    async fn with_unchanged_password(&self, checked: &user::Model) -> Result<Option<user::Model>> {
+        let user = user::Entity::find_by_id(checked.id).one(self.link()).await?;
+        Ok(user.filter(|user| user.password_hash == checked.password_hash))
+    }
+}

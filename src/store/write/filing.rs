@@ -1,0 +1,113 @@
+//! What happens to a message after it was posted: its transcript, and the project it is filed under.
+
+use entity::{MessageKind, MessageStatus, message};
+use sea_orm::EntityTrait;
+use uuid::Uuid;
+
+use super::ProjectInput;
+use super::change::{Change, Changed, Entry, named};
+use crate::clock;
+use crate::error::{Error, Result};
+use crate::input;
+use crate::policy::{Facts, Permission};
+use crate::store::live::Event;
+use crate::store::{Fields, Message, Project, Scope, db};
+
+impl Scope {
+    pub async fn set_transcript(
+        &self,
+        id: Uuid,
+        text: Option<&str>,
+        status: MessageStatus,
+    ) -> Result<Uuid> {
+        self.write(&named([("Message.body", text.is_some())]), async |scope| {
+            let (mut message, row) = scope.stored_message(id).await?;
+            if message.kind != MessageKind::Voice
+                || !(row.own || scope.access().has(Permission::InboxAssign))
+            {
+                return Err(Error::NotFound);
+            }
+            if text.is_some() {
+                scope.access().require_field("Message.body", row)?;
+            }
+            let mut changed = Changed::default();
+            changed.set("body", &mut message.body, input::optional_text("text", text)?.map(Some));
+            changed.set("status", &mut message.status, Some(status));
+            if changed.0.is_empty() {
+                return Ok(Change::unlogged(id));
+            }
+            let entry = Entry::new(message.company_id, "Message", id, &changed.0);
+            let event = scope.save_message(message, None).await?;
+            Ok(Change::logged(id, entry).publish([event]))
+        })
+        .await
+    }
+
+    /// Files the caller's own inbox message.
+    pub async fn confirm_assignment(&self, id: Uuid, project: Uuid) -> Result<Uuid> {
+        self.write(&[], async |scope| {
+            let (message, row) = scope.stored_message(id).await?;
+            if !row.own || message.project_id.is_some() {
+                return Err(Error::NotFound);
+            }
+            scope.file_message(message, row, project).await
+        })
+        .await
+    }
+
+    pub async fn assign_message(&self, id: Uuid, project: Uuid) -> Result<Uuid> {
+        self.write(&[], async |scope| {
+            let (message, row) = scope.stored_message(id).await?;
+            scope.file_message(message, row, project).await
+        })
+        .await
+    }
+
+    /// Returns the new project's id.
+    pub async fn create_project_for_message(
+        &self,
+        id: Uuid,
+        input: &ProjectInput<'_>,
+    ) -> Result<Uuid> {
+        self.write(&input.sets(), async |scope| {
+            let (mut message, row) = scope.stored_message(id).await?;
+            scope.access().require_field("Message.project", row)?;
+            let created = scope.insert_project(input).await?;
+            let moved_from = message.project_id.replace(created.value);
+            Ok(created.publish([scope.save_message(message, moved_from).await?]))
+        })
+        .await
+    }
+
+    async fn file_message(
+        &self,
+        mut message: message::Model,
+        row: Facts,
+        project: Uuid,
+    ) -> Result<Change<Uuid>> {
+        self.require::<Project>(project, &Fields::NONE).await?;
+        self.access().require_field("Message.project", row)?;
+        let (id, moved_from) = (message.id, message.project_id.replace(project));
+        if moved_from == Some(project) {
+            return Ok(Change::unlogged(id));
+        }
+        let entry = Entry::new(message.company_id, "Message", id, &["project"]);
+        Ok(Change::logged(id, entry).publish([self.save_message(message, moved_from).await?]))
+    }
+
+    async fn stored_message(&self, id: Uuid) -> Result<(message::Model, Facts)> {
+        let row = self.require::<Message>(id, &Fields::NONE).await?.facts(&self.caller);
+        let message = message::Entity::find_by_id(id).one(self.link()).await?;
+        Ok((message.ok_or(Error::NotFound)?, row))
+    }
+
+    async fn save_message(
+        &self,
+        message: message::Model,
+        moved_from: Option<Uuid>,
+    ) -> Result<Event> {
+        let message::Model { id, company_id: company, project_id: project, .. } = message;
+        db::update(self.link(), message::Model { updated_at: clock::now(), ..message }).await?;
+        Ok(Event::MessageChanged { company, message: id, project, moved_from })
+    }
+}

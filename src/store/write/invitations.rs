@@ -1,0 +1,147 @@
+//! Sending, resending and deleting invitations.
+
+use std::sync::Arc;
+
+use chrono::TimeDelta;
+use entity::{Role, company, invitation, membership};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use uuid::Uuid;
+
+use super::change::{Change, Entry};
+use super::user_by_email;
+use crate::auth::token;
+use crate::clock;
+use crate::error::{Error, Result};
+use crate::input;
+use crate::mail::Links;
+use crate::store::queues::queue_mail;
+use crate::store::{Fields, Invitation, Scope, db};
+
+const GOOD_FOR: TimeDelta = TimeDelta::days(7);
+
+pub struct SentInvitation {
+    pub invitation: Arc<Invitation>,
+    /// Only where there is no mail server.
+    pub token: Option<String>,
+}
+
+impl Scope {
+    pub async fn invite(
+        &self,
+        links: Option<&Links>,
+        email: &str,
+        role: Role,
+    ) -> Result<SentInvitation> {
+        self.write(&[], async |scope| {
+            let email = input::email("email", email)?;
+            scope.require_fitting(role)?;
+            scope.access().require_manages(role)?;
+            scope.invite_anew(links, email, role, None, &["email", "role"]).await
+        })
+        .await
+    }
+
+    pub async fn resend_invitation(
+        &self,
+        links: Option<&Links>,
+        id: Uuid,
+    ) -> Result<SentInvitation> {
+        self.write(&[], async |scope| {
+            let old = scope.managed_invitation(id).await?;
+            if old.used_at.is_some() {
+                return Err(Error::Conflict);
+            }
+            invitation::Entity::delete_by_id(id).exec(scope.link()).await?;
+            scope
+                .invite_anew(
+                    links,
+                    old.email.clone(),
+                    old.role,
+                    Some(&old),
+                    &["expiresAt", "invitedBy"],
+                )
+                .await
+        })
+        .await
+    }
+
+    pub async fn delete_invitation(&self, id: Uuid) -> Result<Uuid> {
+        self.write(&[], async |scope| {
+            scope.managed_invitation(id).await?;
+            invitation::Entity::delete_by_id(id).exec(scope.link()).await?;
+            Ok(Change::logged(
+                id,
+                Entry::new(scope.caller.require_company()?, "Invitation", id, &[]),
+            ))
+        })
+        .await
+    }
+
+    async fn managed_invitation(&self, id: Uuid) -> Result<Arc<Invitation>> {
+        let invitation = self.require::<Invitation>(id, &Fields::All).await?;
+        self.access().require_manages(invitation.role)?;
+        Ok(invitation)
+    }
+
+    async fn invite_anew(
+        &self,
+        links: Option<&Links>,
+        email: String,
+        role: Role,
+        replaces: Option<&Invitation>,
+        fields: &[&'static str],
+    ) -> Result<Change<SentInvitation>> {
+        let company = self.stored_company(self.caller.require_company()?).await?;
+        let pending = invitation::Entity::find()
+            .filter(invitation::Column::CompanyId.eq(company.id))
+            .filter(invitation::Column::Email.eq(&email))
+            .filter(invitation::Column::UsedAt.is_null())
+            .filter(invitation::Column::ExpiresAt.gt(clock::now()));
+        if pending.one(self.link()).await?.is_some() || self.is_member(company.id, &email).await? {
+            return Err(Error::Conflict);
+        }
+        let sent = self.send_invitation(links, &company, email, role, replaces).await?;
+        let entry = Entry::new(company.id, "Invitation", sent.invitation.id, fields);
+        Ok(Change::logged(sent, entry).mailed(links.is_some()))
+    }
+
+    /// Deactivated members count too.
+    pub(super) async fn is_member(&self, company: Uuid, email: &str) -> Result<bool> {
+        let Some(user) = user_by_email(self.link(), email).await? else { return Ok(false) };
+        Ok(membership::Entity::find_by_id((company, user.id)).one(self.link()).await?.is_some())
+    }
+
+    /// Stores an invitation with a new token, and queues its mail or hands the token back.
+    pub(super) async fn send_invitation(
+        &self,
+        links: Option<&Links>,
+        company: &company::Model,
+        email: String,
+        role: Role,
+        replaces: Option<&Invitation>,
+    ) -> Result<SentInvitation> {
+        let (token, now) = (token::generate()?, clock::now());
+        let model = invitation::Model {
+            id: replaces.map_or_else(Uuid::now_v7, |old| old.id),
+            company_id: company.id,
+            email,
+            role,
+            token_hash: token::hash(&token).to_vec(),
+            mailed: links.is_some(),
+            invited_by_id: self.caller.user_id,
+            expires_at: now + GOOD_FOR,
+            used_at: None,
+            created_at: replaces.map_or(now, |old| old.created_at),
+            updated_at: now,
+        };
+        db::insert(self.link(), [model.clone()]).await?;
+        if let Some(links) = links {
+            let letter = links.invitation(&self.access().policy, company, &token);
+            queue_mail(self.link(), &model.email, letter, model.expires_at).await?;
+        }
+        Ok(SentInvitation {
+            invitation: Arc::new(model.into()),
+            token: links.is_none().then_some(token),
+        })
+    }
+}

@@ -1,0 +1,151 @@
+//! Posting texts, voice messages and photos.
+
+use entity::{MessageKind, MessageStatus, file_deletion, message, message_mention};
+use sea_orm::EntityTrait;
+use uuid::Uuid;
+
+use super::change::{Change, Entry, named};
+use crate::clock;
+use crate::error::{Error, Result};
+use crate::files::{Files, Upload};
+use crate::input;
+use crate::policy::{Facts, Permission, Text};
+use crate::store::db::{self, Lock};
+use crate::store::live::Event;
+use crate::store::{Fields, Project, Scope};
+
+/// How long a stored file may wait for its message before it counts as left behind.
+const UPLOAD_GRACE: chrono::TimeDelta = chrono::TimeDelta::hours(1);
+
+impl Scope {
+    pub async fn post_message(
+        &self,
+        project: Option<Uuid>,
+        body: &str,
+        mentions: &[Uuid],
+    ) -> Result<Uuid> {
+        let sets = named([
+            ("Message.project", project.is_some()),
+            ("Message.mentions", !mentions.is_empty()),
+        ]);
+        let may_mention = |scope: &Scope| match mentions {
+            [] => Ok(()),
+            _ => scope.access().require(Permission::MessageMention),
+        };
+        // A missing permission comes before a read-only company, which `write` checks.
+        may_mention(self)?;
+        self.write(&sets, async |scope| {
+            may_mention(&scope)?;
+            let message = scope.new_message(MessageKind::Text, project).await?;
+            let mentioned = scope.require_colleagues(mentions).await?;
+            if body.trim().is_empty() {
+                return Err(input::invalid("body", Text::Required));
+            }
+            let message = message::Model { body: Some(input::text("body", body)?), ..message };
+            let rows: Vec<_> = mentioned
+                .into_iter()
+                .map(|user_id| message_mention::Model { message_id: message.id, user_id })
+                .collect();
+            let change =
+                scope.insert_message(message, &[&["Message.body"], &sets[..]].concat()).await?;
+            db::insert(scope.link(), rows).await?;
+            Ok(change)
+        })
+        .await
+    }
+
+    /// Stores the file first, outside the company's lock, and then its message.
+    pub async fn post_file(
+        &self,
+        files: &Files,
+        kind: MessageKind,
+        project: Option<Uuid>,
+        upload: &Upload,
+        caption: Option<&str>,
+    ) -> Result<Uuid> {
+        let sets =
+            named([("Message.project", project.is_some()), ("Message.body", caption.is_some())]);
+        // All is checked once before the file is stored, so that a refusal stores nothing.
+        self.access().require_operation(self.operation, &sets)?;
+        let draft = self.new_message(kind, project).await?;
+        let content_type = upload.content_type(kind)?;
+        let body = input::optional_text("caption", caption)?;
+
+        // The deletion is queued ahead and taken back with the message, so no crash leaves a file.
+        let key = format!("{}/{}", draft.company_id, draft.id);
+        let (link, now) = (self.link(), clock::now());
+        let deletion = file_deletion::Model {
+            file_key: key.clone(),
+            due_at: now + UPLOAD_GRACE,
+            created_at: now,
+            updated_at: now,
+        };
+        link.transaction(Lock::Nothing, db::insert(link, [deletion])).await?;
+        self.release_connection().await;
+        files.put(&key, upload).await?;
+
+        let posted = self.write(&sets, async |scope| {
+            let message = message::Model {
+                body,
+                file_key: Some(key.clone()),
+                file_type: Some(content_type.to_owned()),
+                file_size: Some(upload.size() as i64),
+                ..scope.new_message(kind, project).await?
+            };
+            file_deletion::Entity::delete_by_id(&key).exec(scope.link()).await?;
+            scope.insert_message(message, &[&["Message.attachment"], &sets[..]].concat()).await
+        });
+        let posted = posted.await;
+        // After a failure of the database the commit is in doubt, and the queue will know better.
+        if posted
+            .as_ref()
+            .is_err_and(|error| !matches!(error, Error::Unavailable(_) | Error::Internal(_)))
+        {
+            files.try_deleting(&[key]).await;
+        }
+        posted
+    }
+
+    async fn new_message(
+        &self,
+        kind: MessageKind,
+        project_id: Option<Uuid>,
+    ) -> Result<message::Model> {
+        if let Some(id) = project_id {
+            self.require::<Project>(id, &Fields::NONE).await?;
+        }
+        let now = clock::now();
+        Ok(message::Model {
+            id: Uuid::now_v7(),
+            company_id: self.caller.require_company()?,
+            project_id,
+            author_id: self.caller.user_id,
+            kind,
+            status: if kind == MessageKind::Voice {
+                MessageStatus::Uploaded
+            } else {
+                MessageStatus::Done
+            },
+            body: None,
+            file_key: None,
+            file_type: None,
+            file_size: None,
+            created_at: now,
+            updated_at: now,
+        })
+    }
+
+    async fn insert_message(
+        &self,
+        message: message::Model,
+        sets: &[&'static str],
+    ) -> Result<Change<Uuid>> {
+        sets.iter().try_for_each(|field| self.access().require_field(field, Facts::OWN_ROW))?;
+        let message::Model { id, company_id: company, project_id: project, .. } = message;
+        db::insert(self.link(), [message]).await?;
+        let fields: Vec<_> =
+            sets.iter().map(|field| field.trim_start_matches("Message.")).collect();
+        Ok(Change::logged(id, Entry::new(company, "Message", id, &fields))
+            .publish([Event::MessagePosted { company, message: id, project }]))
+    }
+}

@@ -1,0 +1,84 @@
+//! Writes. Every mutation goes through [`Scope::transact`], so none can use stale rights.
+
+mod accept;
+mod account;
+mod change;
+mod clients;
+mod company;
+mod filing;
+mod invitations;
+mod messages;
+mod password_reset;
+mod platform;
+mod projects;
+mod team;
+
+use super::db::{self, Lock};
+use super::{Scope, live};
+use crate::error::Result;
+use crate::policy::{DenialReason, Ground, Rule};
+pub use accept::{InvitationPreview, Newcomer};
+pub use account::Session;
+pub(super) use account::{end_sessions, new_user, start_session, user_by_email};
+use change::Change;
+pub use clients::ClientInput;
+pub(super) use clients::new_client;
+pub use invitations::SentInvitation;
+pub(super) use platform::new_company;
+pub use projects::ProjectInput;
+pub(super) use projects::new_project;
+pub(super) use team::new_membership;
+
+impl Scope {
+    /// A write under the lock that its operation's ground calls for. `sets` names the fields that
+    /// its input sets or clears.
+    async fn write<T, F>(&self, sets: &[&str], change: impl FnOnce(Scope) -> F) -> Result<T>
+    where
+        F: Future<Output = Result<Change<T>>>,
+    {
+        let lock = match self.access().policy.ground(self.operation) {
+            Some(Ground::Platform) => Lock::Platform,
+            Some(Ground::Account) => Lock::User(self.caller.require_user()?),
+            _ => Lock::Company(self.caller.require_company()?),
+        };
+        self.transact(lock, sets, change).await
+    }
+
+    /// Begins, locks, reads the caller again, checks, changes, logs, commits and publishes.
+    async fn transact<T, F>(
+        &self,
+        lock: Lock,
+        sets: &[&str],
+        change: impl FnOnce(Scope) -> F,
+    ) -> Result<T>
+    where
+        F: Future<Output = Result<Change<T>>>,
+    {
+        let link = self.link();
+        let work = async {
+            let mut scope = self.read_caller_again().await?;
+            scope.make_latest();
+            scope.access().require_operation(self.operation, sets)?;
+            let in_company = scope.access().policy.ground(self.operation) == Some(Ground::Company);
+            if in_company && scope.caller.company_id.map(Lock::Company) != Some(lock) {
+                // The request began in one company, and must not land in another.
+                return Err(scope.caller.denied(DenialReason::NoActiveCompany, Rule::Company));
+            }
+
+            let change = change(scope.clone()).await?;
+            db::insert(link, change.log_entries(&scope)).await?;
+            live::announce(link, &change.events).await?;
+            if !in_company || change.touches_rights() {
+                scope = self.read_caller_again().await?;
+            }
+            Ok((change, scope))
+        };
+        let (change, scope) = link.transaction(lock, work).await?;
+        scope.make_latest();
+        self.store().publish_committed(&change.events);
+        if change.queued_mail {
+            self.store().mail_queued.notify_one();
+        }
+        Ok(change.value)
+    }
+}

@@ -1,0 +1,95 @@
+//! Resetting a password by mail, which also proves the address.
+
+use chrono::TimeDelta;
+use entity::{company, password_reset, user};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Select};
+use uuid::Uuid;
+
+use super::change::Change;
+use super::{Session, end_sessions, user_by_email};
+use crate::auth::{password, token};
+use crate::clock;
+use crate::error::{Error, Result};
+use crate::input;
+use crate::mail::Links;
+use crate::policy::Language;
+use crate::store::Scope;
+use crate::store::caller::oldest_membership;
+use crate::store::db::{self, Lock};
+use crate::store::queues::queue_mail;
+
+const GOOD_FOR: TimeDelta = TimeDelta::hours(1);
+/// Further requests are dropped in silence, so that nobody can flood a stranger's mailbox.
+const MAX_OPEN_RESETS: usize = 5;
+
+fn open_resets() -> Select<password_reset::Entity> {
+    password_reset::Entity::find().filter(password_reset::Column::ExpiresAt.gt(clock::now()))
+}
+
+impl Scope {
+    /// `fallback` is the mail's language for a user with no company.
+    pub async fn request_password_reset(
+        &self,
+        links: Option<&Links>,
+        email: &str,
+        fallback: Language,
+    ) -> Result<()> {
+        let email = input::email("email", email)?;
+        let (Some(links), Some(user)) = (links, user_by_email(self.link(), &email).await?) else {
+            return Ok(());
+        };
+        self.transact(Lock::User(user.id), &[], async |scope| {
+            let (link, policy) = (scope.link(), &scope.access().policy);
+            let open = open_resets().filter(password_reset::Column::UserId.eq(user.id));
+            if open.all(link).await?.len() >= MAX_OPEN_RESETS {
+                return Ok(Change::unlogged(()));
+            }
+            let (token, now) = (token::generate()?, clock::now());
+            let reset = password_reset::Model {
+                id: Uuid::now_v7(),
+                token_hash: token::hash(&token).to_vec(),
+                user_id: user.id,
+                expires_at: now + GOOD_FOR,
+                created_at: now,
+                updated_at: now,
+            };
+            let company = oldest_membership(link, user.id).await?.unwrap_or_default();
+            let company = company::Entity::find_by_id(company).one(link).await?;
+            let language = company.map_or(fallback, |it| policy.profile(it.profile).language);
+            queue_mail(
+                link,
+                &email,
+                links.password_reset(policy, language, &token),
+                reset.expires_at,
+            )
+            .await?;
+            db::insert(link, [reset]).await?;
+            Ok(Change::unlogged(()).mailed(true))
+        })
+        .await
+    }
+
+    pub async fn reset_password(&self, token: &str, new: &str) -> Result<Session> {
+        let id = self.user_to_reset(token).await?;
+        let new = input::password("newPassword", new)?;
+        self.release_connection().await;
+        let password_hash = Some(password::hash(new).await?);
+        self.transact(Lock::User(id), &[], async |scope| {
+            let link = scope.link();
+            scope.user_to_reset(token).await?;
+            let user = user::Entity::find_by_id(id).one(link).await?.ok_or(Error::NotFound)?;
+            let updated_at = clock::now();
+            db::update(link, user::Model { password_hash, email_proven: true, updated_at, ..user })
+                .await?;
+            let ended = end_sessions(link, id, None).await?;
+            Ok(Change::unlogged(scope.open_session(id, None).await?).publish([ended]))
+        })
+        .await
+    }
+
+    async fn user_to_reset(&self, token: &str) -> Result<Uuid> {
+        let reset =
+            open_resets().filter(password_reset::Column::TokenHash.eq(token::hash(token).to_vec()));
+        Ok(reset.one(self.link()).await?.ok_or(Error::NotFound)?.user_id)
+    }
+}

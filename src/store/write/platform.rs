@@ -1,0 +1,135 @@
+//! What platform staff do across companies. Each of these excludes every other write.
+
+use entity::{
+    CompanyStatus, PlatformRole, Profile, company, invitation, membership, outgoing_mail, user,
+};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use uuid::Uuid;
+
+use super::SentInvitation;
+use super::change::{Change, Changed, Entry};
+use crate::clock;
+use crate::error::{Error, Result};
+use crate::input;
+use crate::mail::Links;
+use crate::policy::Facts;
+use crate::store::fold::fold;
+use crate::store::live::Event;
+use crate::store::{Fields, Scope, User, db};
+
+pub fn new_company(name: &str, profile: Profile) -> Result<company::Model> {
+    let (name, now) = (input::name(name)?, clock::now());
+    Ok(company::Model {
+        id: Uuid::now_v7(),
+        name_key: fold(&name),
+        name,
+        profile,
+        status: CompanyStatus::Active,
+        portal_enabled: false,
+        portal_welcome_text: None,
+        created_at: now,
+        updated_at: now,
+    })
+}
+
+impl Scope {
+    pub async fn create_company(
+        &self,
+        links: Option<&Links>,
+        name: &str,
+        profile: Profile,
+        admin_email: &str,
+    ) -> Result<SentInvitation> {
+        self.write(&[], async |scope| {
+            let company = new_company(name, profile)?;
+            let email = input::email("adminEmail", admin_email)?;
+            db::insert(scope.link(), [company.clone()]).await?;
+            let role = scope.access().policy.profile(profile).first_admin;
+            let sent = scope.send_invitation(links, &company, email, role, None).await?;
+            let entry = Entry::new(company.id, "Company", company.id, &["name", "profile"]);
+            Ok(Change::logged(sent, entry).mailed(links.is_some()))
+        })
+        .await
+    }
+
+    pub async fn set_company_status(&self, id: Uuid, status: CompanyStatus) -> Result<Uuid> {
+        self.write(&[], async |scope| {
+            let mut company = scope.stored_company(id).await?;
+            let mut changed = Changed::default();
+            changed.set("status", &mut company.status, Some(status));
+            let event = changed.0.first().map(|_| Event::Rights { company: Some(id), user: None });
+            Ok(scope.save_company(company, &changed.0).await?.publish(event))
+        })
+        .await
+    }
+
+    pub async fn set_platform_role(&self, id: Uuid, role: Option<PlatformRole>) -> Result<Uuid> {
+        self.write(&[], async |scope| {
+            let user = scope.stored_user(id).await?;
+            let row = Facts { own: scope.caller.is(Some(id)), ..Facts::OUTSIDE };
+            scope.access().require_field("User.platformRole", row)?;
+            if user.platform_role == role {
+                return Ok(Change::unlogged(id));
+            }
+            scope.require_another_platform_owner(&user).await?;
+            db::update(
+                scope.link(),
+                user::Model { platform_role: role, updated_at: clock::now(), ..user },
+            )
+            .await?;
+            Ok(Change::unlogged(id).publish([Event::Rights { company: None, user: Some(id) }]))
+        })
+        .await
+    }
+
+    /// The database ends their memberships and sessions, and leaves their messages without author.
+    pub async fn delete_user(&self, id: Uuid) -> Result<Uuid> {
+        self.write(&[], async |scope| {
+            let (link, user) = (scope.link(), scope.stored_user(id).await?);
+            if scope.caller.is(Some(id)) {
+                return Err(Error::SelfDelete);
+            }
+            scope.access().require_outranks(user.platform_role)?;
+            scope.require_another_platform_owner(&user).await?;
+            let memberships = membership::Entity::find().filter(membership::Column::UserId.eq(id));
+            let memberships = memberships.all(link).await?;
+            for membership in &memberships {
+                scope.require_another_admin(membership).await?;
+            }
+            let assigned = link.sql().with(id).text(
+                "SELECT p.company_id, p.id FROM project_members pm \
+                 JOIN projects p ON p.id = pm.project_id WHERE pm.user_id = $1",
+            );
+            let changed = |row: &db::Row| {
+                Ok(Event::ProjectChanged { company: row.get(0)?, project: row.get(1)? })
+            };
+            let project_events = link.rows(&assigned, changed).await?;
+
+            let invitations = invitation::Entity::delete_many();
+            invitations.filter(invitation::Column::Email.eq(&user.email)).exec(link).await?;
+            let mail = outgoing_mail::Entity::delete_many();
+            mail.filter(outgoing_mail::Column::Recipient.eq(&user.email)).exec(link).await?;
+            user::Entity::delete_by_id(id).exec(link).await?;
+            Ok(Change::unlogged(id)
+                .log(memberships.iter().map(|it| Entry::new(it.company_id, "User", id, &[])))
+                .publish([Event::Rights { company: None, user: Some(id) }])
+                .publish(project_events))
+        })
+        .await
+    }
+
+    pub(super) async fn stored_user(&self, id: Uuid) -> Result<user::Model> {
+        self.require::<User>(id, &Fields::NONE).await?;
+        user::Entity::find_by_id(id).one(self.link()).await?.ok_or(Error::NotFound)
+    }
+
+    async fn require_another_platform_owner(&self, leaving: &user::Model) -> Result<()> {
+        if leaving.platform_role != Some(PlatformRole::Owner) {
+            return Ok(());
+        }
+        let another = user::Entity::find()
+            .filter(user::Column::PlatformRole.eq(PlatformRole::Owner))
+            .filter(user::Column::Id.ne(leaving.id));
+        another.one(self.link()).await?.map(drop).ok_or(Error::LastAdmin)
+    }
+}

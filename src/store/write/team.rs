@@ -1,0 +1,188 @@
+//! Roles, toggles, rates, deactivation and removal. No company loses its last admin.
+
+use std::sync::Arc;
+
+use entity::{Named, Role, membership};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use uuid::Uuid;
+
+use super::change::{Change, Entry};
+use crate::clock;
+use crate::error::{Error, Result};
+use crate::input;
+use crate::policy::{Text, Toggles};
+use crate::store::live::Event;
+use crate::store::{Fields, Member, Scope, db};
+
+const NO_TOGGLES: &str = "{}";
+
+pub fn new_membership(company_id: Uuid, user_id: Uuid, role: Role) -> membership::Model {
+    let now = clock::now();
+    membership::Model {
+        company_id,
+        user_id,
+        role,
+        toggles: NO_TOGGLES.to_owned(),
+        hourly_rate_cents: None,
+        deactivated_at: None,
+        created_at: now,
+        updated_at: now,
+    }
+}
+
+/// What an edit of a membership changed.
+struct Edit {
+    field: &'static str,
+    note: Option<String>,
+}
+
+impl Scope {
+    pub async fn change_role(&self, user: Uuid, role: Role) -> Result<Arc<Member>> {
+        self.edit_member(user, None, |scope, membership| {
+            scope.require_fitting(role)?;
+            scope.access().require_manages(role)?;
+            let old = std::mem::replace(&mut membership.role, role);
+            membership.toggles = NO_TOGGLES.to_owned();
+            let note = Some(format!("{} → {}", old.name(), role.name()));
+            Ok((old != role).then_some(Edit { field: "role", note }))
+        })
+        .await
+    }
+
+    pub async fn set_toggle(&self, user: Uuid, toggle: &str, enabled: bool) -> Result<Arc<Member>> {
+        self.edit_member(user, Some("Member.toggles"), |scope, membership| {
+            let mut set: Toggles =
+                serde_json::from_str(&membership.toggles).map_err(Error::internal)?;
+            let role = scope.access().policy.role(membership.role);
+            let state = role.toggle_states(&set).find(|(name, _)| *name == toggle);
+            let (_, was) = state.ok_or(input::invalid("toggle", Text::InvalidChoice))?;
+            set.insert(toggle.to_owned(), enabled);
+            membership.toggles = serde_json::json!(set).to_string();
+            let note = Some(format!("{toggle}: {was} → {enabled}"));
+            Ok((was != enabled).then_some(Edit { field: "toggles", note }))
+        })
+        .await
+    }
+
+    pub async fn set_hourly_rate(&self, user: Uuid, cents: Option<i64>) -> Result<Arc<Member>> {
+        self.edit_member(user, Some("Member.hourlyRateCents"), |_, membership| {
+            let old =
+                std::mem::replace(&mut membership.hourly_rate_cents, input::cents("cents", cents)?);
+            Ok((old != cents).then_some(Edit { field: "hourlyRateCents", note: None }))
+        })
+        .await
+    }
+
+    /// The assignments stay, for a later reactivation.
+    pub async fn set_member_active(&self, user: Uuid, active: bool) -> Result<Arc<Member>> {
+        self.edit_member(user, Some("Member.deactivatedAt"), |_, membership| {
+            let old = std::mem::replace(&mut membership.deactivated_at, (!active).then(clock::now));
+            Ok((old.is_none() != active).then_some(Edit { field: "deactivatedAt", note: None }))
+        })
+        .await
+    }
+
+    pub async fn remove_member(&self, user: Uuid) -> Result<Uuid> {
+        self.write(&[], async |scope| {
+            let membership = scope.stored_membership(user).await?;
+            scope.access().require_manages(membership.role)?;
+            scope.delete_membership(&membership, user).await
+        })
+        .await
+    }
+
+    /// Returns the company that was left.
+    pub async fn leave_company(&self) -> Result<Uuid> {
+        self.write(&[], async |scope| {
+            let membership = scope.stored_membership(scope.caller.require_user()?).await?;
+            scope.delete_membership(&membership, membership.company_id).await
+        })
+        .await
+    }
+
+    /// `edit` checks its input and changes the copy; `None` says that it was already so.
+    async fn edit_member(
+        &self,
+        user: Uuid,
+        sets: Option<&str>,
+        edit: impl FnOnce(&Scope, &mut membership::Model) -> Result<Option<Edit>>,
+    ) -> Result<Arc<Member>> {
+        self.write(&[], async |scope| {
+            let before = scope.stored_membership(user).await?;
+            let mut after = membership::Model { updated_at: clock::now(), ..before.clone() };
+            let edit = edit(&scope, &mut after)?;
+            scope.access().require_manages(before.role)?;
+            let row = scope.access().member_facts(scope.caller.is(Some(user)), before.role);
+            sets.map_or(Ok(()), |field| scope.access().require_field(field, row))?;
+            let Some(Edit { field, note }) = edit else {
+                return Ok(Change::unlogged(scope.require(user, &Fields::All).await?));
+            };
+            if !scope.is_active_admin(&after) {
+                scope.require_another_admin(&before).await?;
+            }
+            let company = before.company_id;
+            let touches_rights = before.hourly_rate_cents == after.hourly_rate_cents;
+            db::update(scope.link(), after).await?;
+            let entry =
+                note.into_iter().fold(Entry::new(company, "Member", user, &[field]), Entry::note);
+            let event = touches_rights
+                .then_some(Event::Rights { company: Some(company), user: Some(user) });
+            Ok(Change::logged(scope.require(user, &Fields::All).await?, entry).publish(event))
+        })
+        .await
+    }
+
+    async fn stored_membership(&self, user: Uuid) -> Result<membership::Model> {
+        let key = (self.caller.require_company()?, user);
+        membership::Entity::find_by_id(key).one(self.link()).await?.ok_or(Error::NotFound)
+    }
+
+    async fn delete_membership(
+        &self,
+        membership: &membership::Model,
+        result: Uuid,
+    ) -> Result<Change<Uuid>> {
+        self.require_another_admin(membership).await?;
+        let (link, company, user) = (self.link(), membership.company_id, membership.user_id);
+        let unassign = link.sql().with(company).with(user).text(
+            "DELETE FROM project_members WHERE user_id = $2 \
+             AND project_id IN (SELECT id FROM projects WHERE company_id = $1) RETURNING project_id",
+        );
+        let projects: Vec<Uuid> = link.rows(&unassign, |row| row.get(0)).await?;
+        membership::Entity::delete_by_id((company, user)).exec(link).await?;
+        Ok(Change::logged(result, Entry::new(company, "Member", user, &[]))
+            .publish([Event::Rights { company: Some(company), user: Some(user) }])
+            .publish(
+                projects.into_iter().map(|project| Event::ProjectChanged { company, project }),
+            ))
+    }
+
+    pub(super) fn require_fitting(&self, role: Role) -> Result<()> {
+        match &self.access().standing {
+            Some(standing) if standing.profile == role.profile() => Ok(()),
+            _ => Err(input::invalid("role", Text::InvalidChoice)),
+        }
+    }
+
+    fn admin_roles(&self, of: &membership::Model) -> &[Role] {
+        &self.access().policy.profile(of.role.profile()).admins
+    }
+
+    fn is_active_admin(&self, membership: &membership::Model) -> bool {
+        membership.deactivated_at.is_none()
+            && self.admin_roles(membership).contains(&membership.role)
+    }
+
+    /// Before a membership stops being an admin's. The company's lock makes the count hold.
+    pub(super) async fn require_another_admin(&self, leaving: &membership::Model) -> Result<()> {
+        if !self.is_active_admin(leaving) {
+            return Ok(());
+        }
+        let another = membership::Entity::find()
+            .filter(membership::Column::CompanyId.eq(leaving.company_id))
+            .filter(membership::Column::UserId.ne(leaving.user_id))
+            .filter(membership::Column::DeactivatedAt.is_null())
+            .filter(membership::Column::Role.is_in(self.admin_roles(leaving).to_vec()));
+        another.one(self.link()).await?.map(drop).ok_or(Error::LastAdmin)
+    }
+}
