@@ -1,0 +1,60 @@
+//! The fields of an Apollo Federation 2 subgraph. An entity is found exactly as `node` finds it.
+
+use std::collections::HashMap;
+
+use uuid::Uuid;
+
+use super::node::look_up;
+use crate::error::Result;
+use crate::graphql::define::{Args, Call, FieldDef, Schema, TypeKind, Value, object};
+use crate::graphql::{self, sdl};
+
+const ENTITIES: [&str; 4] = ["Project", "Client", "Message", "User"];
+
+struct Service;
+
+pub fn define(schema: &mut Schema) {
+    schema.define("_Any", "A reference to an entity: its `__typename` and `id`.", TypeKind::Scalar);
+    schema.define("_Entity", "What another subgraph can refer to.", TypeKind::Union);
+    for object in
+        schema.objects.values_mut().filter(|object| ENTITIES.contains(&object.name.as_str()))
+    {
+        object.is_a.push("_Entity");
+    }
+    let without_rule = |field: &mut FieldDef| field.has_rule = false;
+    schema
+        .object::<Service>("_Service", "This subgraph.")
+        .value("sdl: String!", "Its schema.", |_| sdl::print(graphql::schema(true)).into())
+        .with(without_rule);
+    schema
+        .query()
+        .resolve("_service: _Service!", "This subgraph, for composition.", async |_| {
+            Ok(object(Service))
+        })
+        .with(without_rule)
+        .resolve(
+            "_entities(representations: [_Any!]!): [_Entity]!",
+            "Each entity, or null where it is hidden or missing.",
+            entities,
+        )
+        .with(without_rule)
+        // A non-null field cannot be concealed, so the resolver asks `node`'s rule and gives nulls.
+        .with(|field| field.coordinate = "Query.node".to_owned());
+}
+
+async fn entities(call: Call) -> Result<Value<'static>> {
+    call.scope.caller.require_user()?;
+    let references = call.args().get::<Vec<Args>>("representations")?;
+    let references = references.into_iter().map(|it| Ok((it.get("__typename")?, it.get("id")?)));
+    let references: Vec<(&str, Uuid)> = references.collect::<Result<_>>()?;
+    let mut found = HashMap::new();
+    for type_name in ENTITIES {
+        let ids: Vec<_> = references.iter().filter(|it| it.0 == type_name).map(|it| it.1).collect();
+        if !ids.is_empty() && call.access().allows_operation("Query.node") {
+            found.insert(type_name, look_up(&call, type_name, &ids).await?);
+        }
+    }
+    let entity =
+        |(type_name, id): &(&str, Uuid)| found.get(type_name)?.get(id).cloned().map(Value::Object);
+    Ok(Value::list(references.iter().map(entity)))
+}

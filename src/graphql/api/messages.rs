@@ -1,0 +1,128 @@
+//! Messages: texts, voice messages and photos.
+
+use entity::{MessageKind, MessageStatus};
+use uuid::Uuid;
+
+use super::relation::{each, ids, referred, referred_users, user_list};
+use crate::error::Result;
+use crate::files::FileLink;
+use crate::graphql::define::{Args, Call, Schema, Value, object};
+use crate::store::{Attachment, Credential, Message, Project, User};
+
+pub fn define(schema: &mut Schema) {
+    define_types(schema);
+    define_operations(schema);
+}
+
+fn define_types(schema: &mut Schema) {
+    schema
+        .object::<Message>(
+            "Message",
+            "A text, a voice message or a photo: in a project, or in the inbox.",
+        )
+        .node()
+        .facts(Message::facts)
+        .value("kind: MessageKind!", "What it carries.", |it| Value::of(it.kind))
+        .value("status: MessageStatus!", "How far it has been processed.", |it| {
+            Value::of(it.status)
+        })
+        .value("body: String", "The text, the photo's caption or the transcript.", |it| {
+            it.body.as_deref().into()
+        })
+        .value("attachment: Attachment", "The recording or the photo.", |it| {
+            it.attachment().map(object).into()
+        })
+        .batched("project: Project", "Null while it is in the inbox.", async |call, rows| {
+            referred::<Message, Project>(&call, &rows, |it| it.project_id).await
+        })
+        .batched("author: User", "Null once they have left the company.", async |call, rows| {
+            referred_users(&call, &rows, |it: &Message| it.author_id).await
+        })
+        .batched("mentions: [User!]", "Whom it mentions, by name.", async |call, rows| {
+            each(&rows, &call.scope.mentions(&ids(&rows), &call.fields::<User>()).await?, user_list)
+        })
+        .value("createdAt: DateTime!", "When it was posted.", |it| it.created_at.into());
+    schema
+        .object::<Attachment>("Attachment", "A message's file.")
+        .computed(
+            "url: String!",
+            "Works in an img or audio tag for 15 minutes; each fetch is authorized again.",
+            |it, call| file_url(call, it.message_id).into(),
+        )
+        .value("contentType: String!", "Its media type, as told from its content.", |it| {
+            it.content_type.as_str().into()
+        })
+        .value("sizeBytes: Int!", "Its size.", |it| it.size.into());
+    schema.enumeration::<MessageKind>("MessageKind", "What a message carries.");
+    schema.enumeration::<MessageStatus>(
+        "MessageStatus",
+        "A text or photo starts as DONE, a voice message as UPLOADED.",
+    );
+    schema.input(
+        "PostMessageInput",
+        "With no project, the message goes to the inbox.",
+        &[
+            ("projectId: ID", "A project that the caller can see."),
+            ("body: String!", "Not blank, and at most 20,000 characters."),
+            ("mentionIds: [ID!]", "Active members."),
+        ],
+    );
+}
+
+fn define_operations(schema: &mut Schema) {
+    schema.query().resolve(
+        "message(id: ID!): Message",
+        "Null when it does not exist or the caller may not see it.",
+        async |call| call.find::<Message>(call.args().get("id")?).await,
+    );
+    schema
+        .mutation()
+        .resolve("postMessage(input: PostMessageInput!): Message", "Posts a text.", async |call| {
+            let input: Args = call.args().get("input")?;
+            let mentions: Vec<Uuid> = input.optional("mentionIds").unwrap_or_default();
+            let posted = call.scope.post_message(input.optional("projectId"), input.get("body")?, &mentions);
+            call.find::<Message>(posted.await?).await
+        })
+        .resolve("postVoiceMessage(projectId: ID, audio: Upload!): Message", "Posts a recording: WebM, Ogg, MP4, MP3 or WAV.", |call| {
+            post_file(call, MessageKind::Voice, "audio")
+        })
+        .resolve("postPhoto(projectId: ID, photo: Upload!, caption: String): Message", "Posts a photo: JPEG, PNG, WebP or HEIC.", |call| {
+            post_file(call, MessageKind::Photo, "photo")
+        })
+        .resolve(
+            "setTranscript(messageId: ID!, text: String, status: MessageStatus!): Message",
+            "Stores what a transcriber made of a voice message. Without `text`, only the status changes.",
+            async |call| {
+                let args = call.args();
+                let stored = call.scope.set_transcript(args.get("messageId")?, args.optional("text"), args.choice("status")?);
+                call.find::<Message>(stored.await?).await
+            },
+        );
+}
+
+async fn post_file(
+    call: Call,
+    kind: MessageKind,
+    argument: &'static str,
+) -> Result<Value<'static>> {
+    let (project, caption) = (call.args().optional("projectId"), call.args().optional("caption"));
+    let posted = call.scope.post_file(
+        &call.services().files,
+        kind,
+        project,
+        call.upload(argument)?,
+        caption,
+    );
+    call.find::<Message>(posted.await?).await
+}
+
+fn file_url(call: &Call, message: Uuid) -> String {
+    let (caller, usual) = (&call.scope.caller, FileLink::usual_expiry());
+    let (holder, is_session, expires_at) = match caller.credential {
+        Credential::Session(id) => (id, true, usual),
+        Credential::User { id, until } => (id, false, usual.min(until)),
+        Credential::Anonymous | Credential::Token(_) => (Uuid::nil(), true, usual),
+    };
+    let company = caller.company_id.unwrap_or_default();
+    call.services().signer.url(message, &FileLink { holder, is_session, company, expires_at })
+}

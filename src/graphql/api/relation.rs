@@ -1,0 +1,61 @@
+//! Fields that lead from a level of rows to other rows, with one statement for the level.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use uuid::Uuid;
+
+use crate::error::Result;
+use crate::graphql::define::{Call, Value};
+use crate::store::{Record, User};
+
+pub type Values = Result<Vec<Value<'static>>>;
+
+pub fn ids<T: Record>(rows: &[Arc<T>]) -> Vec<Uuid> {
+    rows.iter().map(|row| row.id()).collect()
+}
+
+/// Each row's own entry of a batch, in the order of the rows.
+pub fn each<T: Record, V>(
+    rows: &[Arc<T>],
+    batch: &HashMap<Uuid, V>,
+    value: impl Fn(Option<&V>) -> Value<'static>,
+) -> Values {
+    Ok(rows.iter().map(|row| value(batch.get(&row.id()))).collect())
+}
+
+pub fn user_list(users: Option<&Vec<Arc<User>>>) -> Value<'static> {
+    Value::list(users.into_iter().flatten().cloned())
+}
+
+/// The rows that these refer to. One that the caller may not see is null.
+pub async fn referred<P, T: Record>(
+    call: &Call,
+    rows: &[Arc<P>],
+    key: fn(&P) -> Option<Uuid>,
+) -> Values {
+    let found = call.scope.find_many::<T>(&keys(rows, key), &call.fields::<T>()).await?;
+    Ok(pick(rows, key, &found))
+}
+
+/// Like [`referred`], under the wider rule that users have through a relation.
+pub async fn referred_users<P>(
+    call: &Call,
+    rows: &[Arc<P>],
+    key: fn(&P) -> Option<Uuid>,
+) -> Values {
+    let found = call.scope.related_users(&keys(rows, key), &call.fields::<User>()).await?;
+    Ok(pick(rows, key, &found))
+}
+
+fn keys<P>(rows: &[Arc<P>], key: fn(&P) -> Option<Uuid>) -> Vec<Uuid> {
+    rows.iter().filter_map(|row| key(row)).collect()
+}
+
+fn pick<P, T: Record>(
+    rows: &[Arc<P>],
+    key: fn(&P) -> Option<Uuid>,
+    found: &HashMap<Uuid, Arc<T>>,
+) -> Vec<Value<'static>> {
+    rows.iter().map(|row| key(row).and_then(|id| found.get(&id).cloned()).into()).collect()
+}

@@ -1,0 +1,86 @@
+//! All that a resolver has in hand: the caller's scope, its arguments, and what is selected below.
+
+use std::any::TypeId;
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use uuid::Uuid;
+
+use super::{Args, Value};
+use crate::auth::oidc::Identity;
+use crate::auth::throttle::Throttle;
+use crate::error::Result;
+use crate::files::{Files, Signer, Upload};
+use crate::graphql::request::Planned;
+use crate::input;
+use crate::mail::Links;
+use crate::policy::{Access, Flag, Language, Text};
+use crate::store::{Fields, Record, Scope};
+
+/// What resolvers share besides the store.
+pub struct Services {
+    pub files: Files,
+    pub signer: Signer,
+    /// `None` where no mail server is configured.
+    pub links: Option<Links>,
+    pub password_guesses: Throttle,
+}
+
+/// What is the same for all fields of a request.
+pub struct Context {
+    pub services: Arc<Services>,
+    pub request_id: Uuid,
+    pub language: Option<Language>,
+    pub address: IpAddr,
+    /// An identity provider's token that belongs to no user yet.
+    pub unlinked_identity: Option<Identity>,
+    pub uploads: Vec<Upload>,
+}
+
+#[derive(Clone)]
+pub struct Call {
+    pub scope: Scope,
+    pub context: Arc<Context>,
+    pub field: Arc<Planned>,
+}
+
+impl Call {
+    pub fn args(&self) -> Args<'_> {
+        Args(&self.field.args)
+    }
+
+    pub fn access(&self) -> &Access {
+        self.scope.access()
+    }
+
+    pub fn services(&self) -> &Services {
+        &self.context.services
+    }
+
+    pub fn language(&self) -> Language {
+        self.access().language(self.context.language)
+    }
+
+    pub fn flag(&self, flag: Flag) -> Value<'static> {
+        self.access().can(flag).into()
+    }
+
+    /// The fields selected on this field's result, where that is a `T`.
+    pub fn fields<T: 'static>(&self) -> Fields {
+        let selections =
+            self.field.children.iter().filter(|it| it.object.rust_type == TypeId::of::<T>());
+        Fields::Only(selections.flat_map(|selection| selection.names()).collect())
+    }
+
+    /// The row with this id as this field's result, seen with the rights that hold now.
+    pub async fn find<T: Record>(&self, id: Uuid) -> Result<Value<'static>> {
+        Ok(self.scope.renewed().find::<T>(id, &self.fields::<T>()).await?.into())
+    }
+
+    pub fn upload(&self, name: &'static str) -> Result<&Upload> {
+        let index = usize::try_from(self.args().get::<i64>(name)?).ok();
+        index
+            .and_then(|index| self.context.uploads.get(index))
+            .ok_or(input::invalid(name, Text::Required))
+    }
+}

@@ -1,0 +1,27 @@
+//! The GraphQL API and how it is run, apart from any transport.
+
+mod api;
+mod define;
+mod execute;
+mod gateway;
+mod limits;
+mod refusal;
+mod request;
+pub mod sdl;
+mod subscription;
+
+use std::sync::LazyLock;
+
+pub use define::Services;
+pub use execute::Executor;
+pub use gateway::{Answer, Client, Gateway, Prepared, Settings};
+pub use limits::Limits;
+pub use refusal::{Code, Detail, Refusal, Refusals, write_refusals};
+pub use request::{Operation, TrustedDocuments, parse_json};
+pub use subscription::Subscription;
+
+pub fn schema(federation: bool) -> &'static define::Schema {
+    static PLAIN: LazyLock<define::Schema> = LazyLock::new(|| api::schema(false));
+    static FEDERATED: LazyLock<define::Schema> = LazyLock::new(|| api::schema(true));
+    if federation { &FEDERATED } else { &PLAIN }
+}

@@ -1,0 +1,66 @@
+//! An operation as it will run: fragments expanded, skipped fields gone, a field that was written
+//! twice merged into one, and every argument checked.
+
+use std::sync::Arc;
+
+use async_graphql::parser::types::{Field, OperationType};
+use async_graphql::{Name, Pos, Positioned, Variables};
+
+use super::document::Document;
+use crate::graphql::define::{FieldDef, Input, ObjectDef};
+
+pub struct Plan {
+    pub operation_type: OperationType,
+    pub root: Arc<Selection>,
+    /// Set if it asks about the schema, which async-graphql answers from the document itself.
+    pub introspection: Option<(Arc<Document>, Variables)>,
+}
+
+/// What is selected on one object type.
+pub struct Selection {
+    pub object: &'static ObjectDef,
+    pub fields: Vec<Arc<Planned>>,
+}
+
+pub struct Planned {
+    /// Its alias, or else its name.
+    pub key: Name,
+    pub position: Pos,
+    pub kind: Kind,
+    pub args: Vec<(&'static str, Input)>,
+    /// One for each object type that its value can be.
+    pub children: Vec<Arc<Selection>>,
+}
+
+pub enum Kind {
+    Field(&'static FieldDef),
+    Typename,
+    /// `__schema` or `__type`, as often as it was written.
+    Introspection(Vec<Positioned<Field>>),
+}
+
+impl Planned {
+    pub fn definition(&self) -> Option<&'static FieldDef> {
+        if let Kind::Field(definition) = self.kind { Some(definition) } else { None }
+    }
+
+    fn name(&self) -> Option<&'static str> {
+        self.definition().map(|definition| definition.signature.name)
+    }
+}
+
+impl Selection {
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        self.fields.iter().filter_map(|field| field.name())
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.names().any(|selected| selected == name)
+    }
+
+    /// What is selected under this field, with whichever aliases.
+    pub fn under(&self, name: &'static str) -> impl Iterator<Item = &Selection> {
+        let fields = self.fields.iter().filter(move |field| field.name() == Some(name));
+        fields.flat_map(|field| &field.children).map(AsRef::as_ref)
+    }
+}

@@ -1,0 +1,172 @@
+//! One subscription. It holds no connection and no rights: both are taken anew for each event.
+
+use std::sync::Arc;
+
+use tokio_util::sync::CancellationToken;
+use uuid::Uuid;
+
+use super::define::{Args, Context};
+use super::request::Plan;
+use super::{Answer, Client, Code, Gateway, Prepared, Refusal, Refusals};
+use crate::clock::{self, Time};
+use crate::error::Error;
+use crate::policy::{Access, DenialReason};
+use crate::store::live::{Event, Interest, Refused, Subscriber, Topic};
+use crate::store::{Credential, Scope};
+
+const LOOK_AGAIN: Event = Event::Rights { company: None, user: None };
+
+pub struct Subscription {
+    gateway: Arc<Gateway>,
+    plan: Plan,
+    operation: &'static str,
+    topic: Topic,
+    context: Arc<Context>,
+    subscriber: Subscriber,
+    credential: Credential,
+    /// It stays in the company that was active when it began.
+    company: Option<Uuid>,
+    expires_at: Time,
+    /// Only to tell what has changed, and in which language to say goodbye. It authorizes nothing.
+    last_seen: Access,
+    /// Rights may have changed between the look-up of the caller and joining the hub.
+    has_looked_again: bool,
+}
+
+/// What to do about one event.
+#[derive(Default)]
+pub struct Delivery {
+    pub send: Option<Answer>,
+    pub then_end: Option<Refusal>,
+    /// The event could not be read, so the subscriber has missed it.
+    pub missed: bool,
+}
+
+impl Gateway {
+    /// `missed` is cancelled if the subscriber cannot keep up.
+    pub async fn subscribe(
+        self: &Arc<Self>,
+        client: &Client,
+        mut prepared: Prepared,
+        missed: CancellationToken,
+    ) -> Result<Subscription, Refusals> {
+        let malformed = || Refusal::bad_request("This is no subscription.");
+        let plan = prepared.plans.pop().ok_or_else(malformed)??;
+        let field = plan.root.fields.first().ok_or_else(malformed)?;
+        let definition = field.definition().ok_or_else(malformed)?;
+        let (operation, topic) =
+            (&definition.coordinate, definition.topic.ok_or_else(malformed)?(Args(&field.args)));
+
+        let (scope, _) = self.admit(client, 1).await?;
+        let (caller, context) = (&scope.caller, self.context(client, None, Vec::new()));
+        let refuse =
+            |error: Error| Refusal::of(&error, &caller.access, client.language, client.request_id);
+        check(&scope, operation, topic).map_err(refuse)?;
+        let interest = Interest {
+            user: caller.require_user().map_err(refuse)?,
+            company: caller.company_id,
+            topic,
+            missed,
+        };
+        let (backlog, per_user) =
+            (self.limits.subscription_backlog, self.limits.subscriptions_per_user);
+        let subscriber = self.store.hub.subscribe(interest, backlog, per_user).map_err(
+            |refused| match refused {
+                Refused::TooManyForUser => Refusal::limit("max-subscriptions-per-user", per_user),
+                Refused::Deaf => {
+                    refuse(Error::unavailable("events are not arriving from the database"))
+                }
+            },
+        )?;
+        Ok(Subscription {
+            gateway: self.clone(),
+            plan,
+            operation,
+            topic,
+            context,
+            subscriber,
+            credential: caller.credential,
+            company: caller.company_id,
+            expires_at: caller.expires_at.unwrap_or_default(),
+            last_seen: caller.access.clone(),
+            has_looked_again: false,
+        })
+    }
+}
+
+/// Whether the caller may have this subscription. Concealed, a denial looks like a missing row.
+fn check(scope: &Scope, operation: &str, topic: Topic) -> Result<(), Error> {
+    let by_project =
+        matches!(topic, Topic::MessagePosted(Some(_)) | Topic::MessageChanged(Some(_)));
+    match scope
+        .access()
+        .require_operation(operation, by_project.then_some("Message.project").as_slice())
+    {
+        Err(denial)
+            if denial.reason == DenialReason::Forbidden && scope.access().conceals(operation) =>
+        {
+            Err(Error::NotFound)
+        }
+        verdict => Ok(verdict?),
+    }
+}
+
+impl Subscription {
+    /// Waits for the next thing that may concern the subscriber.
+    pub async fn next_event(&mut self) -> Event {
+        if !std::mem::replace(&mut self.has_looked_again, true) {
+            return LOOK_AGAIN;
+        }
+        let remaining = (self.expires_at - clock::now()).to_std().unwrap_or_default();
+        tokio::time::timeout(remaining, self.subscriber.next())
+            .await
+            .ok()
+            .flatten()
+            .unwrap_or(LOOK_AGAIN)
+    }
+
+    /// Authorizes the event with the rights of this moment, and reads it through them.
+    pub async fn deliver(&mut self, event: Event) -> Delivery {
+        let gateway = self.gateway.clone();
+        let Ok(scope) = gateway
+            .rights
+            .scope(self.credential, self.company, gateway.limits.response_bytes)
+            .await
+        else {
+            return Delivery { missed: true, ..Delivery::default() };
+        };
+        let lost = check(&scope, self.operation, self.topic).and_then(|()| match self.company {
+            Some(_) => scope.caller.require_company().map(drop),
+            None => Ok(()),
+        });
+        let refuse = |error| {
+            Refusal::of(&error, &self.last_seen, self.context.language, self.context.request_id)
+        };
+        let mut delivery = Delivery { then_end: lost.err().map(refuse), ..Delivery::default() };
+        let is_news = self.is_news(event, scope.access());
+        self.last_seen = scope.access().clone();
+        if is_news
+            && let Some((body, refusals)) = gateway
+                .engine
+                .execute_event(&self.plan, Arc::new(event), scope, &self.context)
+                .await
+        {
+            delivery.missed = refusals.iter().any(|refusal| refusal.code == Code::Unavailable);
+            delivery.send = Some(Answer { body, refusals }).filter(|_| !delivery.missed);
+        }
+        delivery
+    }
+
+    fn is_news(&self, event: Event, now: &Access) -> bool {
+        let before = &self.last_seen;
+        match (self.topic, event) {
+            // Such as a sign-out elsewhere, which changes nothing here.
+            (Topic::ViewerChanged, Event::Rights { company: None, .. }) => {
+                (&before.standing, before.platform_role) != (&now.standing, now.platform_role)
+                    || !Arc::ptr_eq(&before.policy, &now.policy)
+            }
+            (Topic::ViewerChanged, _) => true,
+            (_, event) => !matches!(event, Event::Rights { .. }),
+        }
+    }
+}
