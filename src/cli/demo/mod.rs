@@ -1,0 +1,73 @@
+//! `demo`: sample companies in a temporary folder. Every user has the same, public password.
+
+use anyhow::{Result, ensure};
+use chrono::TimeDelta;
+use serde_json::json;
+
+use super::options::Database;
+use super::serve::Serve;
+use super::settings::Settings;
+use crate::auth::password;
+use crate::clock;
+use crate::files::Files;
+use crate::store::Store;
+
+const DATA: &str = include_str!("data.jsonl");
+const PHOTO: &[u8] = include_bytes!("photo.png");
+const PHOTO_KEY: &str = "000000c0-0000-4000-8000-000000000001/000000e0-0000-4000-8000-000000000009";
+const PASSWORD: &str = "sample password";
+
+/// A label, the start of an address, and a company.
+const PERSONAS: [(&str, &str, &str); 13] = [
+    ("Monteur", "monteur", "Elektro Müller"),
+    ("Meister", "meister", "Elektro Müller"),
+    ("Büro", "buero", "Elektro Müller"),
+    ("New monteur", "new-monteur", "Elektro Müller"),
+    ("Viewer", "viewer", "Busreisen Nord"),
+    ("Dispatch", "dispatch", "Busreisen Nord"),
+    ("Admin", "admin", "Busreisen Nord"),
+    ("Worker", "worker", "Cabinet Atlas"),
+    ("Manager", "manager", "Cabinet Atlas"),
+    ("Owner", "owner", "Cabinet Atlas"),
+    ("No company", "no-company", ""),
+    ("Platform admin", "platform-admin", ""),
+    ("Platform owner", "platform-owner", ""),
+];
+
+pub fn run(settings: Settings) -> Result<()> {
+    for address in
+        [Some(settings.listen), settings.observation.metrics_listen].into_iter().flatten()
+    {
+        ensure!(
+            address.ip().is_loopback(),
+            "the demo's passwords are public, so it listens on loopback only, not on {address}"
+        );
+    }
+    let folder = tempfile::Builder::new().prefix("fieldgate-demo-").tempdir()?;
+    let inside = |name: &str| folder.path().join(name).display().to_string();
+    let serve = Serve {
+        database: Database { database_url: format!("sqlite://{}", inside("demo.db")) },
+        direct_database_url: None,
+        database_connections: 8,
+        storage_url: inside("files"),
+        settings,
+        is_demo: true,
+    };
+    serve.run()
+}
+
+/// Stores the sample data, and returns the personas as JSON.
+pub async fn fill(store: &Store, files: &Files) -> Result<String> {
+    let data = DATA
+        .replace("{passwordHash}", &password::hash(PASSWORD.to_owned()).await?)
+        .replace("{inAWeek}", &(clock::now() + TimeDelta::days(7)).to_rfc3339())
+        .replace("{photoKey}", PHOTO_KEY)
+        .replace("\"{photoBytes}\"", &PHOTO.len().to_string());
+    store.import(data.as_bytes(), |_| {}).await?;
+    files.put_bytes(PHOTO_KEY, PHOTO).await?;
+    let personas = PERSONAS.map(|(label, name, company)| {
+        let company = Some(company).filter(|company| !company.is_empty());
+        json!({ "label": label, "email": format!("{name}@example.com"), "password": PASSWORD, "company": company })
+    });
+    Ok(json!(personas).to_string())
+}

@@ -1,0 +1,232 @@
+//! `policy explain`. It asks the evaluator and the scope that the server asks.
+
+use anyhow::{Context, Result, ensure};
+use entity::{Named, Role};
+use uuid::Uuid;
+
+use super::options::{Database, Overlay};
+use super::print;
+use crate::clock::Time;
+use crate::policy::analysis::reasons;
+use crate::policy::{DenialReason, Facts, FieldShape, Permission, Reach, Rule};
+use crate::store::{
+    Activity, Client, Company, Credential, Fields, Invitation, Member, Message, Project, Record,
+    Scope, User,
+};
+use crate::{graphql, suggest};
+
+#[derive(clap::Args)]
+pub struct Explain {
+    email: String,
+    /// A field or an operation, as Project.budgetCents or Mutation.deleteProject
+    #[arg(value_name = "TYPE.FIELD")]
+    field: String,
+    /// The row that it is read from or acts on. For a Member, the user's id
+    #[arg(long)]
+    id: Option<Uuid>,
+    /// The active company, as X-Company-Id would name it
+    #[arg(long, value_name = "ID")]
+    company: Option<Uuid>,
+    #[command(flatten)]
+    database: Database,
+    #[command(flatten)]
+    overlay: Overlay,
+}
+
+/// What the scope says of a table, and of one row in it.
+struct Lookup {
+    condition: String,
+    /// The row's facts if it is visible, with the role that it holds or offers.
+    found: Option<(Facts, Option<Role>)>,
+}
+
+impl Explain {
+    pub fn run(self, shape: &[FieldShape]) -> Result<()> {
+        let field =
+            shape.iter().find(|field| field.coordinate == self.field).with_context(|| {
+                suggest::unknown(
+                    "field",
+                    &self.field,
+                    &Vec::from_iter(shape.iter().map(|it| &it.coordinate)),
+                )
+            })?;
+        self.database.with_store(false, Some(&self.overlay), async |store| {
+            let user =
+                Credential::User { id: store.user_id(&self.email).await?, until: Time::MAX_UTC };
+            let scope = store.scope(user, self.company, usize::MAX).await?;
+            print(self.explain(&scope, field).await?.join("\n") + "\n")
+        })
+    }
+
+    async fn explain(&self, scope: &Scope, field: &FieldShape) -> Result<Vec<String>> {
+        let (access, name) = (scope.access(), field.coordinate.as_str());
+        let is_operation = access.policy.ground(name).is_some();
+        let type_name = if is_operation { target_type(field) } else { field.type_name() };
+        let lookup = look_up(scope, type_name, self.id.unwrap_or_default()).await?;
+        ensure!(
+            self.id.is_none() || lookup.is_some(),
+            "{name} is not about one row, so --id has no meaning"
+        );
+        let found = lookup.as_ref().and_then(|lookup| lookup.found);
+        let without_row = if type_name == "Viewer" { Facts::OWN_ROW } else { Facts::ANY_ROW };
+        let (facts, role) = found.unwrap_or((without_row, None));
+
+        let permitted = if is_operation {
+            access.require_operation(name, &[])
+        } else {
+            access.require_field(name, facts)
+        };
+        let sees_none = !is_operation && access.type_reach(type_name) == Some(Reach::Nothing);
+        let is_hidden = sees_none || (self.id.is_some() && found.is_none());
+        let unmanaged = role.filter(|role| field.acts_on_a_role() && !access.manages(*role));
+        let verdict = match (permitted.map_err(|denial| denial.reason), unmanaged) {
+            (Err(DenialReason::NoActiveCompany | DenialReason::Unauthenticated), _) => {
+                "denied: there is no active company".to_owned()
+            }
+            (Err(DenialReason::ReadOnly), _) => "denied: the company is read-only".to_owned(),
+            (verdict, _) if is_hidden && (verdict.is_ok() || !is_operation) => {
+                "denied: the row is hidden or missing".to_owned()
+            }
+            (Err(DenialReason::Forbidden), _) => "denied: the rule does not hold".to_owned(),
+            (Ok(()), Some(role)) => format!("denied: they do not manage the role {}", role.name()),
+            (Ok(()), None) => "allowed".to_owned(),
+        };
+
+        let rule = access.policy.rule(name);
+        let mut lines = vec![verdict, format!("caller:  {}", describe_caller(scope).await?)];
+        lines.push(format!(
+            "rule:    {name} needs {}",
+            if rule.can_deny() { rule.to_string() } else { "nothing more".to_owned() }
+        ));
+        let row = if is_operation { Facts::ANY_ROW } else { facts };
+        lines.extend(
+            reasons(access, rule, row)
+                .into_iter()
+                .filter(|_| rule.can_deny())
+                .map(|it| format!("         {it}")),
+        );
+        if let Some(Lookup { condition, .. }) = lookup {
+            lines.extend(describe_rows(scope, type_name, self.id.map(|_| found.is_some())));
+            let (company, user) =
+                (scope.caller.company_id, scope.caller.user_id.unwrap_or_default());
+            lines.push(format!("sql:     {condition}"));
+            lines.push(format!(
+                "         $1 = {}, $2 = {user}",
+                company.map_or("NULL".to_owned(), |id| id.to_string())
+            ));
+        }
+        Ok(lines)
+    }
+}
+
+/// The type of the row that an operation's first id names.
+fn target_type(operation: &FieldShape) -> &str {
+    let name = operation.coordinate.rsplit('.').next().unwrap_or_default();
+    match name {
+        "deleteProject" | "projectStats" | "projectChanged" | "postMessage" | "postPhoto"
+        | "postVoiceMessage" => "Project",
+        "projectDraft" | "createProjectAndAssignMessage" => "Message",
+        "deleteInvitation" | "resendInvitation" => "Invitation",
+        "deleteClient" => "Client",
+        "removeMember" => "Member",
+        "deleteUser" | "setPlatformRole" => "User",
+        _ => operation.returns.trim_end_matches("Connection"),
+    }
+}
+
+async fn look_up(scope: &Scope, type_name: &str, id: Uuid) -> Result<Option<Lookup>> {
+    async fn by_id<T: Record>(
+        scope: &Scope,
+        type_name: &str,
+        id: Uuid,
+        role: fn(&T) -> Option<Role>,
+    ) -> Result<Lookup> {
+        let row = scope.find::<T>(id, &Fields::All).await?;
+        let found = row.map(|row| (facts_of(scope, type_name, &*row), role(&row)));
+        Ok(Lookup { condition: T::rule(scope.access()), found })
+    }
+    Ok(Some(match type_name {
+        "Project" => by_id::<Project>(scope, type_name, id, |_| None).await?,
+        "Client" => by_id::<Client>(scope, type_name, id, |_| None).await?,
+        "Message" => by_id::<Message>(scope, type_name, id, |_| None).await?,
+        "Company" => by_id::<Company>(scope, type_name, id, |_| None).await?,
+        "Activity" => by_id::<Activity>(scope, type_name, id, |_| None).await?,
+        "Member" => by_id::<Member>(scope, type_name, id, |member| Some(member.role)).await?,
+        "Invitation" => {
+            by_id::<Invitation>(scope, type_name, id, |invitation| Some(invitation.role)).await?
+        }
+        "User" if scope.access().has(Permission::PlatformView) => {
+            by_id::<User>(scope, type_name, id, |_| None).await?
+        }
+        "User" => {
+            let user = scope.related_users(&[id], &Fields::All).await?.remove(&id);
+            Lookup {
+                condition: User::relation_rule(),
+                found: user.map(|user| (user.facts(&scope.caller), None)),
+            }
+        }
+        _ => return Ok(None),
+    }))
+}
+
+fn facts_of<T: Record>(scope: &Scope, type_name: &str, row: &T) -> Facts {
+    let facts =
+        graphql::schema(false).objects.get(type_name).and_then(|object| object.facts.as_ref());
+    facts.map_or(Facts::ANY_ROW, |facts| facts(row, &scope.caller))
+}
+
+async fn describe_caller(scope: &Scope) -> Result<String> {
+    let access = scope.access();
+    let company =
+        scope.find::<Company>(scope.caller.company_id.unwrap_or_default(), &Fields::All).await?;
+    let mut parts: Vec<_> =
+        access.platform_role.iter().map(|role| format!("platform {}", role.name())).collect();
+    parts.push(company.map_or("no active company".to_owned(), |company| {
+        let role = access.role().map_or("no member", Role::name);
+        format!(
+            "{role} in {} ({}, {})",
+            company.name,
+            company.profile.name(),
+            company.status.name()
+        )
+    }));
+    if let Some((standing, role)) = access.standing.as_ref().zip(access.role()) {
+        let states = access.policy.role(role).toggle_states(&standing.toggles);
+        parts.extend(states.map(|(name, on)| format!("{name} {}", if on { "on" } else { "off" })));
+    }
+    Ok(parts.join(", "))
+}
+
+fn describe_rows(scope: &Scope, type_name: &str, visible: Option<bool>) -> Vec<String> {
+    use Permission::*;
+    let (deciding, tie): (&[Permission], &str) = match type_name {
+        "Project" => (&[ProjectViewAll, ProjectViewAssigned], "assigned to it"),
+        "Client" => (
+            &[ClientViewAll, ProjectViewAll, ProjectViewAssigned],
+            "able to see one of its projects",
+        ),
+        "Message" => (
+            &[ProjectViewAll, ProjectViewAssigned, InboxView],
+            "assigned to its project, or its author while it is unfiled",
+        ),
+        "Invitation" => (&[TeamInvite], ""),
+        "Activity" => (&[ActivityViewAll, ActivityViewOwn], "its actor"),
+        _ => (&[], ""),
+    };
+    let summary = match (visible, scope.access().type_reach(type_name)) {
+        (_, Some(Reach::Nothing)) => format!("they can see no {type_name}"),
+        (Some(true), Some(Reach::Own)) => format!("visible: they are {tie}"),
+        (Some(false), Some(Reach::Own)) => {
+            format!("hidden: they are not {tie}, or it is not in their company")
+        }
+        (None, Some(Reach::Own)) => format!("they see a {type_name} only if they are {tie}"),
+        (Some(true), _) => "visible".to_owned(),
+        (Some(false), _) => "hidden: it is not in their company, or does not exist".to_owned(),
+        (None, _) => "those that meet the condition below".to_owned(),
+    };
+    let rule = Rule::Any(deciding.iter().copied().map(Rule::Permission).collect());
+    let why = reasons(scope.access(), &rule, Facts::ANY_ROW)
+        .into_iter()
+        .map(|it| format!("         {it}"));
+    [format!("row:     {summary}")].into_iter().chain(why).collect()
+}

@@ -1,0 +1,126 @@
+//! The command line. Results go to standard output; logs, progress and errors to standard error.
+
+mod accounts;
+mod demo;
+mod explain;
+mod options;
+mod policy;
+mod schema;
+mod serve;
+mod settings;
+mod signals;
+mod transfer;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::builder::BoolishValueParser;
+use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+#[derive(Parser)]
+#[command(version, about, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Serve sample companies from a throw-away database, with a persona picker in GraphiQL
+    Demo(settings::Settings),
+    /// Migrate the database, then serve it
+    Serve(serve::Serve),
+    /// Only migrate the database
+    Migrate(options::Database),
+    /// Store a data file: all of it, or nothing
+    Import(transfer::Import),
+    /// Print all data as a data file
+    Export(options::Database),
+    /// Copy a SQLite database, also while it is being served
+    Backup(transfer::Backup),
+    /// Set up a company
+    #[command(subcommand)]
+    Company(accounts::Company),
+    /// Set up people
+    #[command(subcommand)]
+    User(accounts::User),
+    /// Print a session token for a user
+    Token(accounts::Token),
+    /// Print the GraphQL schema
+    Schema(schema::Schema),
+    /// See what a policy means
+    #[command(subcommand)]
+    Policy(policy::Command),
+}
+
+/// Runs the `fieldgate` program with the arguments of this process.
+pub fn run() -> ExitCode {
+    let matches = with_environment(Cli::command()).get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let is_closed_pipe = |error: &anyhow::Error| {
+        error.downcast_ref::<std::io::Error>().is_some_and(|it| it.kind() == ErrorKind::BrokenPipe)
+    };
+    match dispatch(cli.command) {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever read our output has had enough, as `head` does.
+        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            tell(format_args!("error: {}", one_message(&error)));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn dispatch(command: Command) -> Result<()> {
+    match command {
+        Command::Demo(settings) => demo::run(settings),
+        Command::Serve(serve) => serve.run(),
+        Command::Migrate(database) => database.with_store(true, None, async |_| Ok(())),
+        Command::Import(import) => import.run(),
+        Command::Export(database) => transfer::export(&database),
+        Command::Backup(backup) => backup.run(),
+        Command::Company(company) => company.run(),
+        Command::User(user) => user.run(),
+        Command::Token(token) => token.run(),
+        Command::Schema(schema) => schema.run(),
+        Command::Policy(policy) => policy.run(),
+    }
+}
+
+/// Makes every flag an environment variable too: `--database-url` is `FIELDGATE_DATABASE_URL`.
+fn with_environment(command: clap::Command) -> clap::Command {
+    command.mut_subcommands(with_environment).mut_args(|argument| {
+        let Some(flag) = argument.get_long() else { return argument };
+        let name = format!("FIELDGATE_{}", flag.to_uppercase().replace('-', "_"));
+        let argument = argument.env(name).hide_env_values(true);
+        match argument.get_action() {
+            ArgAction::SetTrue => argument.value_parser(BoolishValueParser::new()),
+            _ => argument,
+        }
+    })
+}
+
+/// Libraries often repeat their cause in their own text.
+fn one_message(error: &anyhow::Error) -> String {
+    error
+        .chain()
+        .map(ToString::to_string)
+        .reduce(
+            |so_far, cause| {
+                if so_far.ends_with(&cause) { so_far } else { format!("{so_far}: {cause}") }
+            },
+        )
+        .unwrap_or_default()
+}
+
+/// Unlike `print!`, these do not panic when their pipe is closed.
+fn print(result: impl std::fmt::Display) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    write!(out, "{result}")?;
+    Ok(out.flush()?)
+}
+
+fn tell(message: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}

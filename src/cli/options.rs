@@ -1,0 +1,69 @@
+//! The flags that several commands share: which database, and which policy.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use entity::Named;
+
+use crate::graphql;
+use crate::policy::{Policy, Source};
+use crate::store::{DatabaseSettings, Store};
+
+#[derive(clap::Args)]
+pub struct Database {
+    /// sqlite://FILE or postgres://USER:PASSWORD@HOST/NAME
+    #[arg(long, value_name = "URL", default_value = "sqlite://fieldgate.db")]
+    pub database_url: String,
+}
+
+#[derive(clap::Args)]
+pub struct Overlay {
+    /// A policy file to lay over the built-in policy
+    #[arg(long, value_name = "FILE")]
+    pub policy: Option<PathBuf>,
+}
+
+impl Database {
+    /// Opens and migrates it for one command. Only a command that adds data makes a missing file.
+    pub fn with_store(
+        &self,
+        create: bool,
+        overlay: Option<&Overlay>,
+        work: impl AsyncFnOnce(&Arc<Store>) -> Result<()>,
+    ) -> Result<()> {
+        let policy = load_policy(overlay.and_then(|overlay| overlay.policy.as_deref()))?;
+        let settings = DatabaseSettings {
+            url: self.database_url.clone(),
+            direct_url: None,
+            connections: 2,
+            create,
+            statement_timeout: None,
+        };
+        tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
+            let store = Store::open(&settings, policy).await?;
+            let outcome = work(&store).await;
+            store.close().await;
+            outcome
+        })
+    }
+}
+
+impl Overlay {
+    pub fn load(&self) -> Result<Arc<Policy>> {
+        load_policy(self.policy.as_deref())
+    }
+}
+
+/// Fails, and names it, if a field has no rule or a rule has no field.
+pub fn load_policy(overlay: Option<&Path>) -> Result<Arc<Policy>> {
+    let overlay = overlay.map(Source::read).transpose()?;
+    Ok(Arc::new(Policy::load(overlay.as_ref(), &graphql::schema(false).shape())?))
+}
+
+/// A flag whose value is one of an enum's names. Its argument needs `ignore_case`.
+pub fn named<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(T::names())
+        .try_map(|name| T::named(&name.to_lowercase()).ok_or("unknown value"))
+}

@@ -1,0 +1,171 @@
+//! `serve`: puts the parts together, runs them, and takes them down in order.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use tokio::net::{TcpListener, TcpSocket};
+use tokio_util::sync::CancellationToken;
+
+use super::options::{Database, load_policy};
+use super::settings::Settings;
+use super::{demo, signals};
+use crate::auth::throttle::Throttle;
+use crate::files::{Files, Signer};
+use crate::graphql::{Gateway, Services};
+use crate::http::{self, App, Routes};
+use crate::observe::{Metrics, Tracing, logs};
+use crate::store::{DatabaseSettings, Store};
+
+const HOUSEKEEPING_PERIOD: Duration = Duration::from_secs(60);
+
+#[derive(clap::Args)]
+pub struct Serve {
+    #[command(flatten)]
+    pub database: Database,
+    /// Where --database-url is a transaction pooler: PostgreSQL itself, for LISTEN and migrations
+    #[arg(long, value_name = "URL")]
+    pub direct_database_url: Option<String>,
+    /// The most connections to the database
+    #[arg(long, value_name = "N", default_value = "16", value_parser = clap::value_parser!(u16).range(1..))]
+    pub database_connections: u16,
+    /// Where uploads are kept: a folder, or s3://BUCKET/PREFIX
+    #[arg(long, value_name = "URL", default_value = "fieldgate-files")]
+    pub storage_url: String,
+    #[command(flatten)]
+    pub settings: Settings,
+    #[arg(skip)]
+    pub is_demo: bool,
+}
+
+impl Serve {
+    pub fn run(self) -> Result<()> {
+        let observation = &self.settings.observation;
+        logs::start(observation.log_format, observation.log_level);
+        let tracing =
+            observation.otlp_endpoint.as_ref().map(Tracing::to).transpose()?.unwrap_or_default();
+        let runtime = tokio::runtime::Runtime::new()?;
+        let outcome = runtime.block_on(self.serve(tracing.clone()));
+        runtime.shutdown_timeout(Duration::from_secs(1));
+        tracing.shut_down();
+        outcome
+    }
+
+    async fn serve(&self, tracing: Tracing) -> Result<()> {
+        // All that can be wrong without a database comes first, so that a typo creates no file.
+        let settings = &self.settings;
+        let (policy, for_gateway) = (settings.overlay.load()?, settings.gateway()?);
+        let (courier, links) = settings.mail.open()?.unzip();
+        let files = Files::open(&self.storage_url)?;
+        let listener = listen(settings.listen)?;
+        let metrics_listener = settings.observation.metrics_listen.map(listen).transpose()?;
+
+        let store = Store::open(&self.database_settings(), policy).await?;
+        store.listen().await.context("cannot listen for the database's events")?;
+        let personas = if self.is_demo { Some(demo::fill(&store, &files).await?) } else { None };
+        let signer = Signer::new(&store.secret("file urls").await?)?;
+        let services = Services {
+            files,
+            signer,
+            links,
+            password_guesses: Throttle::new(settings.bounds.sign_in_attempts),
+        };
+        let gateway = Gateway::new(store.clone(), services, for_gateway).await?;
+        let app = Arc::new(App {
+            gateway: gateway.clone(),
+            metrics: Metrics::new(),
+            tracing,
+            sockets: settings.bounds.of_sockets(),
+            trusted_proxies: settings.exposure.trusted_proxies.clone(),
+            shutdown: CancellationToken::new(),
+        });
+
+        let (reloaded, overlay) = (store.clone(), settings.overlay.policy.clone());
+        signals::handle(app.shutdown.clone(), move || reload(&reloaded, overlay.as_ref()))?;
+        tokio::spawn(keep_house(gateway.clone()));
+        match courier {
+            Some(courier) => {
+                drop(gateway.tasks.spawn(courier.run(store.clone(), app.shutdown.clone())))
+            }
+            None if self.is_demo => {}
+            None => tracing::warn!(
+                "no mail server is set (--smtp-url): inviters are handed invitation tokens, and \
+                 passwords cannot be reset. Companies that do not trust each other need one"
+            ),
+        }
+        let routes = Routes {
+            graphiql: !settings.exposure.no_graphiql,
+            metrics: metrics_listener.is_none(),
+            cors_origins: settings.exposure.cors_origins.clone(),
+            personas,
+        };
+        if let Some(listener) = metrics_listener {
+            tracing::info!("metrics on http://{}", listener.local_addr()?);
+            tokio::spawn(http::serve(app.clone(), listener, http::metrics_router(&app)));
+        }
+        if self.is_demo {
+            tracing::info!(
+                "this is a demo: open the address below and pick a persona. Nothing is kept"
+            );
+        }
+        tracing::info!("listening on http://{}", listener.local_addr()?);
+        tokio::spawn(http::serve(app.clone(), listener, http::router(&app, routes))).await?;
+
+        tracing::info!("shutting down");
+        gateway.tasks.close();
+        let patience = gateway.limits.request_time + Duration::from_secs(1);
+        if tokio::time::timeout(patience, gateway.tasks.wait()).await.is_err() {
+            tracing::warn!("some connections did not finish in time");
+        }
+        store.close().await;
+        Ok(())
+    }
+
+    fn database_settings(&self) -> DatabaseSettings {
+        // A little after the request's own limit, so that the client hears of that one.
+        let statement_timeout =
+            self.settings.bounds.of_requests().request_time + Duration::from_secs(1);
+        DatabaseSettings {
+            url: self.database.database_url.clone(),
+            direct_url: self.direct_database_url.clone(),
+            connections: self.database_connections.into(),
+            create: true,
+            statement_timeout: Some(statement_timeout),
+        }
+    }
+}
+
+fn listen(address: SocketAddr) -> Result<TcpListener> {
+    let bind = || {
+        let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+        socket.set_reuseaddr(cfg!(unix))?;
+        socket.bind(address)?;
+        // Room for all the sockets that reconnect at once after a restart.
+        socket.listen(4096)
+    };
+    bind().with_context(|| format!("cannot listen on {address}"))
+}
+
+fn reload(store: &Store, overlay: Option<&PathBuf>) {
+    match load_policy(overlay.map(PathBuf::as_path)) {
+        Ok(policy) => {
+            store.replace_policy(policy);
+            tracing::info!("policy reloaded");
+        }
+        Err(error) => tracing::error!("policy not reloaded, the old one stays in force: {error:#}"),
+    }
+}
+
+async fn keep_house(gateway: Arc<Gateway>) {
+    loop {
+        gateway.forget_idle_callers();
+        let store = &gateway.store;
+        let tidied = store.delete_due_files(&gateway.services.files).await;
+        tokio::time::sleep(HOUSEKEEPING_PERIOD).await;
+        if let Err(error) = tidied.and(store.delete_expired().await) {
+            tracing::warn!("housekeeping will be tried again: {error}");
+        }
+    }
+}

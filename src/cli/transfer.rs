@@ -1,0 +1,85 @@
+//! `import`, `export` and `backup`.
+
+use std::fs::File;
+use std::io::{BufWriter, Read, stdin, stdout};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use entity::Named;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::options::{Database, Overlay};
+use super::tell;
+use crate::store::transfer::Progress;
+
+/// Between two lines of progress, where standard error is no terminal.
+const QUIET: Duration = Duration::from_secs(5);
+
+#[derive(clap::Args)]
+pub struct Import {
+    /// JSON Lines, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    database: Database,
+    #[command(flatten)]
+    overlay: Overlay,
+}
+
+#[derive(clap::Args)]
+pub struct Backup {
+    /// The copy, which must not exist yet
+    file: PathBuf,
+    #[command(flatten)]
+    database: Database,
+}
+
+impl Import {
+    pub fn run(self) -> Result<()> {
+        let name = self.file.display();
+        let input: Box<dyn Read> = match self.file.to_str() {
+            Some("-") => Box::new(stdin()),
+            _ => Box::new(File::open(&self.file).with_context(|| format!("cannot read {name}"))?),
+        };
+        let bar =
+            ProgressBar::no_length().with_style(ProgressStyle::with_template("{wide_bar} {msg}")?);
+        let mut last_line = Instant::now();
+        let report = |progress| {
+            let message = match progress {
+                Progress::Read { lines } => format!("read {lines} lines"),
+                Progress::Stored { lines, of } => {
+                    bar.set_length(of);
+                    bar.set_position(lines);
+                    format!("stored {lines} of {of} lines")
+                }
+            };
+            if bar.is_hidden() && last_line.elapsed() > QUIET {
+                last_line = Instant::now();
+                tell(&message);
+            }
+            bar.set_message(message);
+        };
+        self.database.with_store(true, Some(&self.overlay), async |store| {
+            let imported = store.import(input, report).await;
+            bar.finish_and_clear();
+            let counts = imported.with_context(|| format!("nothing was imported from {name}"))?;
+            let total: u64 = counts.iter().map(|(_, lines)| lines).sum();
+            let kinds = counts.iter().filter(|(_, lines)| *lines > 0);
+            let kinds: String =
+                kinds.map(|(kind, lines)| format!(", {lines} {}", kind.name())).collect();
+            tell(format_args!("imported {total} lines{}", kinds.replacen(',', ":", 1)));
+            Ok(())
+        })
+    }
+}
+
+pub fn export(database: &Database) -> Result<()> {
+    database
+        .with_store(false, None, async |store| store.export(&mut BufWriter::new(stdout())).await)
+}
+
+impl Backup {
+    pub fn run(self) -> Result<()> {
+        self.database.with_store(false, None, async |store| store.back_up(&self.file).await)
+    }
+}

@@ -1,0 +1,59 @@
+//! Reads a request's body within a limit.
+
+use std::time::Duration;
+
+use axum::body::{Body, BodyDataStream, Bytes};
+use futures_util::StreamExt;
+
+use crate::graphql::Refusal;
+
+/// A client often reads no answer until it has sent everything.
+const LINGER: Duration = Duration::from_secs(5);
+
+/// A body that is read to its end even if we lose interest, so that the client gets our refusal
+/// and not a reset connection.
+pub struct Incoming(Option<BodyDataStream>);
+
+impl Incoming {
+    pub fn new(body: Body) -> Self {
+        Self(Some(body.into_data_stream()))
+    }
+
+    pub async fn next(&mut self) -> Result<Option<Bytes>, Refusal> {
+        let Some(stream) = &mut self.0 else { return Ok(None) };
+        let chunk = stream.next().await.transpose();
+        self.0.take_if(|_| !matches!(chunk, Ok(Some(_))));
+        chunk.map_err(|_| broken_off())
+    }
+
+    pub async fn read(mut self, limit: usize) -> Result<Vec<u8>, Refusal> {
+        let mut bytes = Vec::new();
+        while let Some(chunk) = self.next().await? {
+            append(&mut bytes, &chunk, limit)?;
+        }
+        Ok(bytes)
+    }
+}
+
+impl Drop for Incoming {
+    fn drop(&mut self) {
+        if let (Some(mut stream), Ok(runtime)) =
+            (self.0.take(), tokio::runtime::Handle::try_current())
+        {
+            let discard = async move { while let Some(Ok(_)) = stream.next().await {} };
+            runtime.spawn(async { tokio::time::timeout(LINGER, discard).await });
+        }
+    }
+}
+
+pub fn append(bytes: &mut Vec<u8>, chunk: &[u8], limit: usize) -> Result<(), Refusal> {
+    if bytes.len() + chunk.len() > limit {
+        return Err(Refusal::limit("max-body-bytes", limit));
+    }
+    bytes.extend_from_slice(chunk);
+    Ok(())
+}
+
+pub fn broken_off() -> Refusal {
+    Refusal::bad_request("The request's body is broken off or malformed.")
+}

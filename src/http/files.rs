@@ -1,0 +1,94 @@
+//! `/files/…`: a message's recording or photo, under the message's row rule on every fetch.
+
+use std::sync::Arc;
+
+use axum::Extension;
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::header::{
+    ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_RANGE, CONTENT_SECURITY_POLICY, CONTENT_TYPE, RANGE,
+};
+use axum::http::{HeaderMap, StatusCode, Uri};
+use axum::response::{AppendHeaders, IntoResponse, Response};
+
+use super::App;
+use super::headers::{self, Wanted};
+use super::reply::MediaType;
+use super::server::{Arrival, RequestKind};
+use crate::error::Error;
+use crate::graphql::{Client, Refusals};
+use crate::input;
+use crate::store::{Attachment, Credential};
+
+/// Opened as a page of its own, the file may show itself and do nothing else.
+const SANDBOX: &str = "default-src 'none'; img-src 'self'; media-src 'self'; sandbox";
+
+pub async fn get(
+    State(app): State<Arc<App>>,
+    Extension(arrival): Extension<Arrival>,
+    uri: Uri,
+    all: HeaderMap,
+) -> Response {
+    let client = app.client(&arrival, &all);
+    let range = all.get(RANGE).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    let fetch = async {
+        let Some(attachment) = authorized(&app, &client, &uri).await? else { return Ok(None) };
+        match content(&app, attachment, range).await {
+            Err(Error::NotFound) => Ok(None),
+            other => Ok(Some(other.map_err(|error| app.gateway.refuse(&client, &error))?)),
+        }
+    };
+    let response = match app.gateway.in_time(&client, fetch).await {
+        Ok(Some(response)) => response,
+        // The same for a hidden file, a missing one and a URL that has expired.
+        Ok(None) => (StatusCode::NOT_FOUND, "not found\n").into_response(),
+        Err(refusals) => app.refused(MediaType::GraphqlResponse, refusals),
+    };
+    (Extension(RequestKind("file")), response).into_response()
+}
+
+async fn authorized(app: &App, client: &Client, uri: &Uri) -> Result<Option<Attachment>, Refusals> {
+    let (gateway, message) = (&app.gateway, input::id(uri.path().trim_start_matches("/files/")));
+    let mut query = url::form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes());
+    let token = query.find(|(name, _)| name == "token");
+    let scope = match token.map(|(_, token)| gateway.services.signer.verify(message, &token)) {
+        None => gateway.admit(client, 1).await?.0,
+        Some(None) => gateway.admit_as(client, Credential::Anonymous, None, 1).await?,
+        Some(Some(link)) => {
+            let without_session = Credential::User { id: link.holder, until: link.expires_at };
+            let credential =
+                if link.is_session { Credential::Session(link.holder) } else { without_session };
+            gateway.admit_as(client, credential, Some(link.company), 1).await?
+        }
+    };
+    if scope.caller.company_id.is_none() {
+        return Ok(None);
+    }
+    Ok(scope.attachment(message).await.map_err(|error| gateway.refuse(client, &error))?)
+}
+
+async fn content(app: &App, attachment: Attachment, range: &str) -> Result<Response, Error> {
+    let size = attachment.size as u64;
+    let (status, range, content_range) = match headers::byte_range(range, size) {
+        Wanted::Whole => (StatusCode::OK, 0..size, None),
+        Wanted::Part(part) => {
+            let content_range = format!("bytes {}-{}/{size}", part.start, part.end - 1);
+            (StatusCode::PARTIAL_CONTENT, part, Some((CONTENT_RANGE, content_range)))
+        }
+        Wanted::Unsatisfiable => {
+            return Ok((
+                StatusCode::RANGE_NOT_SATISFIABLE,
+                [(CONTENT_RANGE, format!("bytes */{size}"))],
+            )
+                .into_response());
+        }
+    };
+    let headers = [
+        (CONTENT_TYPE, attachment.content_type),
+        (CONTENT_LENGTH, (range.end - range.start).to_string()),
+        (ACCEPT_RANGES, "bytes".to_owned()),
+        (CONTENT_SECURITY_POLICY, SANDBOX.to_owned()),
+    ];
+    let bytes = app.gateway.services.files.get(&attachment.key, range).await?;
+    Ok((status, headers, AppendHeaders(content_range), Body::from_stream(bytes)).into_response())
+}

@@ -1,0 +1,21 @@
+//! A GraphQL gateway where one policy decides every row, field, mutation, button and route.
+//!
+//! fieldgate is a program. Its interfaces are the GraphQL schema, the command line and its file
+//! formats; this library is only what the binary calls.
+
+mod auth;
+mod cli;
+mod clock;
+mod error;
+mod files;
+mod graphql;
+mod http;
+mod input;
+mod mail;
+mod observe;
+mod policy;
+mod store;
+mod suggest;
+mod text_file;
+
+pub use cli::run;

@@ -1,0 +1,85 @@
+//! Prometheus metrics. Every label comes from a fixed set, never from a request.
+
+use std::time::Duration;
+
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::registry::Registry;
+
+use crate::store::Store;
+
+pub struct Metrics {
+    registry: Registry,
+    requests: Family<RequestLabels, Counter>,
+    duration: Histogram,
+    refusals: Family<[(&'static str, &'static str); 1], Counter>,
+    statements: Counter,
+    subscriptions: Gauge,
+    mail_queue: Gauge,
+    pub sockets: Gauge,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, prometheus_client::encoding::EncodeLabelSet)]
+struct RequestLabels {
+    kind: &'static str,
+    status: u16,
+}
+
+impl Metrics {
+    pub fn new() -> Self {
+        let mut it = Self {
+            registry: Registry::with_prefix("fieldgate"),
+            requests: Family::default(),
+            duration: Histogram::new(exponential_buckets(0.0005, 2.0, 17)),
+            refusals: Family::default(),
+            statements: Counter::default(),
+            subscriptions: Gauge::default(),
+            mail_queue: Gauge::default(),
+            sockets: Gauge::default(),
+        };
+        it.registry.register(
+            "requests",
+            "HTTP requests to /graphql and /files",
+            it.requests.clone(),
+        );
+        it.registry.register("request_duration_seconds", "How long they took", it.duration.clone());
+        it.registry.register(
+            "sql_statements",
+            "SQL statements run for callers",
+            it.statements.clone(),
+        );
+        it.registry.register("refusals", "Errors sent to clients", it.refusals.clone());
+        it.registry.register("sockets", "Open WebSockets", it.sockets.clone());
+        it.registry.register("subscriptions", "Open subscriptions", it.subscriptions.clone());
+        it.registry.register("mail_queue", "Mails that wait to be sent", it.mail_queue.clone());
+        it
+    }
+
+    pub fn request(&self, kind: &'static str, status: u16, took: Duration) {
+        self.requests.get_or_create(&RequestLabels { kind, status }).inc();
+        self.duration.observe(took.as_secs_f64());
+    }
+
+    pub fn refusal(&self, code: &'static str) {
+        self.refusals.get_or_create(&[("code", code)]).inc();
+    }
+
+    /// In the OpenMetrics text format. While the database is away, the mail queue keeps its last length.
+    pub async fn render(&self, store: &Store) -> String {
+        if let Ok(Ok(length)) =
+            tokio::time::timeout(Duration::from_secs(1), store.mail_queue_length()).await
+        {
+            self.mail_queue.set(length);
+        }
+        self.statements
+            .inner()
+            .fetch_max(store.statements_run(), std::sync::atomic::Ordering::Relaxed);
+        self.subscriptions.set(store.hub.subscriptions() as i64);
+        let mut text = String::new();
+        // Writing to memory cannot fail.
+        let _ = prometheus_client::encoding::text::encode(&mut text, &self.registry);
+        text
+    }
+}

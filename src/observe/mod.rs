@@ -1,0 +1,8 @@
+//! Logs, metrics and traces. None of them is ever given a token, a password or a field's value.
+
+pub mod logs;
+mod metrics;
+mod traces;
+
+pub use metrics::Metrics;
+pub use traces::{Trace, Tracing};

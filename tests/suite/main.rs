@@ -1,0 +1,10 @@
+//! The one test binary. Every test drives the real `fieldgate` program, over HTTP or its command line.
+
+mod access;
+mod commands;
+mod company;
+mod http;
+mod live;
+mod policy;
+mod properties;
+mod support;
