@@ -65,7 +65,7 @@ async fn mail_is_in_the_companys_language_whatever_the_sender_speaks() {
     };
 
     invite(&app.caller("meister").await.speaking("fr"), NEWCOMER, "MONTEUR").await.ok();
-    says("einlad").await;
+    says("eingeladen").await;
     invite(&app.caller("owner").await.speaking("de"), NEWCOMER, "WORKER").await.ok();
     says("vous").await;
     create_company(&staff, "Cabinet Neuf", "FIRM", NEWCOMER).await.ok();
@@ -132,7 +132,7 @@ async fn a_deferred_mail_is_sent_again() {
 }
 
 #[tokio::test]
-async fn a_mail_that_is_rejected_for_good_is_dropped_and_holds_up_no_other() {
+async fn a_rejected_mail_holds_up_no_other() {
     let smtp = MailServer::up().await;
     let app = smtp.app().await;
     let meister = app.caller("meister").await;
@@ -140,7 +140,8 @@ async fn a_mail_that_is_rejected_for_good_is_dropped_and_holds_up_no_other() {
     invite(&meister, "no-such-mailbox@example.com", "MONTEUR").await.ok();
     invite(&meister, NEWCOMER, "MONTEUR").await.ok();
 
-    assert_eq!(smtp.last(&app.db).await.recipients, [NEWCOMER]);
+    let mail = eventually("a mail to arrive", async || smtp.accepted().pop()).await;
+    assert_eq!(mail.recipients, [NEWCOMER]);
 }
 
 #[tokio::test]

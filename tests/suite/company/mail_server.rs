@@ -80,13 +80,17 @@ impl MailServer {
         self.state.lock().unwrap().connections
     }
 
+    pub fn accepted(&self) -> Vec<Mail> {
+        self.state.lock().unwrap().mails.clone()
+    }
+
     /// Every mail accepted, in order, once the queue in `db` has run empty.
     pub async fn delivered(&self, db: &Database) -> Vec<Mail> {
         eventually("the mail queue to empty", async || {
             (db.count("SELECT count(*) FROM outgoing_mail").await == 0).then_some(())
         })
         .await;
-        self.state.lock().unwrap().mails.clone()
+        self.accepted()
     }
 
     /// The newest mail, once the queue in `db` has run empty.

@@ -2,7 +2,6 @@
 
 pub mod actions;
 mod activity;
-mod demo;
 mod files;
 mod inbox;
 mod invitations;

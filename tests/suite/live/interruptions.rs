@@ -4,7 +4,7 @@ use serde_json::json;
 use sqlx::{Connection, PgConnection};
 use tokio::join;
 
-use super::feed::{Feed, POSTED};
+use super::feed::{Feed, POSTED, PROJECTS};
 use crate::company::actions::*;
 use crate::company::wire::OpenRequest;
 use crate::support::sample::*;
@@ -75,6 +75,8 @@ async fn hanging_up_in_the_middle_of_a_mutation_leaves_nothing_open_or_half_done
     // More hang-ups than connections: one leaked by each would leave none.
     let app = TestApp::with_flags(&["--database-connections", "2"]).await;
     let token = app.db.token("meister@example.com").await;
+    let meister = app.anonymous().with_token(&token);
+    let mut feed = Feed::open(&meister, PROJECTS).await;
 
     for _ in 0..6 {
         let before = app.db.count(PROJECTS_MADE).await;
@@ -92,7 +94,11 @@ async fn hanging_up_in_the_middle_of_a_mutation_leaves_nothing_open_or_half_done
         "{PROJECTS_MADE} AND (id NOT IN (SELECT project_id FROM project_members) OR id NOT IN (SELECT subject_id FROM activity))"
     );
     assert_eq!(app.db.count(&half_done).await, 0);
-    post(&app.anonymous().with_token(&token), WIRING, "next").await.ok();
+    post(&meister, WIRING, "next").await.ok();
+    // A hang-up between a commit and its event must not swallow the event.
+    for _ in 0..app.db.count(PROJECTS_MADE).await {
+        assert_eq!(feed.event().await["project"]["name"], "interrupted");
+    }
 }
 
 #[tokio::test]

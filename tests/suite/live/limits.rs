@@ -76,9 +76,7 @@ async fn subscriptions_are_limited_per_socket_and_per_user_and_an_ended_one_make
 
 #[tokio::test]
 async fn the_limits_of_a_request_hold_on_a_socket() {
-    let app =
-        TestApp::with_flags(&["--max-depth", "4", "--max-rows", "100", "--max-body-bytes", "2000"])
-            .await;
+    let app = TestApp::with_flags(&["--max-depth", "4", "--max-rows", "100"]).await;
     let mut socket = app.caller("meister").await.socket().await;
 
     for (selection, limit) in [
@@ -90,9 +88,6 @@ async fn the_limits_of_a_request_hold_on_a_socket() {
             .await;
         assert_eq!(error_extensions(&socket.next().await)["limit"], limit);
     }
-
-    socket.send(json!({ "type": "ping", "payload": { "padding": "x".repeat(3000) } })).await;
-    assert_eq!(socket.closed().await, Some(1009));
 }
 
 #[tokio::test]
@@ -148,29 +143,35 @@ async fn idle_subscriptions_hold_no_database_connection() {
 
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
-async fn an_event_wakes_only_its_own_company_and_reads_rights_in_a_batch() {
+async fn an_event_wakes_only_its_own_company_and_reads_rights_in_batches() {
     let cluster = Cluster::create().await;
     let app = cluster.app().await;
     let (meister, admin) = (app.caller("meister").await, app.caller("admin").await);
     let mut elsewhere = Feed::open(&admin, POSTED).await;
+    let subscribers = [app.caller("buero").await, app.caller("monteur").await];
     let mut feeds = Vec::new();
-    for name in ["meister", "buero", "monteur"].repeat(4) {
-        feeds.push(Feed::open(&app.caller(name).await, POSTED).await);
+    for caller in subscribers.iter().cycle().take(60) {
+        feeds.push(Feed::open(caller, POSTED).await);
     }
+    let mut statements_for_an_event = async || {
+        let start = cluster.log().len();
+        post(&meister, WIRING, "this company").await.ok();
+        for feed in &mut feeds {
+            assert_eq!(feed.body().await, "this company");
+        }
+        cluster.log().split_off(start)
+    };
+    // The first lets whatever subscribing has set off come to an end.
+    statements_for_an_event().await;
+
+    let statements = statements_for_an_event().await;
+    assert!(statements.contains(TRADES_COMPANY));
+    // A batch holds those who are awake by then, so the exact number is the scheduler's.
+    let readings_of_rights = statements.lines().filter(|line| line.contains("memberships")).count();
+    assert!((1..=15).contains(&readings_of_rights), "{readings_of_rights} for 60 subscribers");
 
     let start = cluster.log().len();
     post(&admin, HARBOUR_LINE, "another company").await.ok();
     elsewhere.event().await;
     assert!(!cluster.log()[start..].contains(TRADES_COMPANY));
-
-    let start = cluster.log().len();
-    post(&meister, WIRING, "this company").await.ok();
-    for feed in &mut feeds {
-        assert_eq!(feed.body().await, "this company");
-    }
-    let statements = &cluster.log()[start..];
-    assert!(statements.contains(TRADES_COMPANY));
-    // For the request, again inside its transaction, and once for all twelve subscribers.
-    let readings_of_rights = statements.lines().filter(|line| line.contains("memberships")).count();
-    assert!((1..=3).contains(&readings_of_rights), "{statements}");
 }

@@ -138,7 +138,7 @@ async fn a_reloaded_policy_holds_for_subscriptions_that_are_already_open() {
     app.db.write_file("policy.toml", "[fields.Message]\nbody = \"inbox:view\"");
     app.server.signal("HUP");
     app.server.wait_for_log("policy reloaded").await;
-    post(&monteur, WIRING, "now denied").await.ok();
+    post(&app.caller("meister").await, WIRING, "now denied").await.ok();
 
     assert_eq!(feed.payload().await["data"]["event"], json!({ "body": null }));
 }
