@@ -27,16 +27,26 @@ export async function openGraphiql(context, browser, origin) {
     await page.keyboard.insertText(text);
   }
 
+  /** For a moment after its text changes, GraphiQL would still send the previous name. */
+  async function untilTakenIn(name) {
+    const editor = await editorIn(".graphiql-query-editor").elementHandle();
+    const isCurrent = ([editor, name]) => editor.CodeMirror.operationName === name;
+    await page.waitForFunction(isCurrent, [editor, name]);
+  }
+
   return {
     page,
     run: () => page.getByRole("button", { name: /^Execute query/ }).click(),
-    openTab: (name) => page.getByRole("button", { name, exact: true }).click(),
     typeHeaders: (headers) => replaceText(".graphiql-editor-tool", JSON.stringify(headers)),
 
-    /** GraphiQL takes in a new operation after a pause, and then names the tab for it. */
+    async openTab(name) {
+      await page.getByRole("button", { name, exact: true }).click();
+      await untilTakenIn(name);
+    },
+
     async typeOperation(name, text) {
       await replaceText(".graphiql-query-editor", text);
-      await page.getByRole("button", { name, exact: true }).waitFor();
+      await untilTakenIn(name);
     },
 
     pickPersona: (label) => page.getByLabel("Persona").selectOption(label),

@@ -3,13 +3,14 @@
 use std::process::Stdio;
 
 use futures_util::future::join_all;
+use serde_json::json;
 use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::process::{Child, Command};
 
 use super::ways::{
     Operation, TYPENAME, Way, assert_past_limit, nested_lists, post_framed, repeated,
 };
-use crate::support::{Caller, TestApp};
+use crate::support::{Caller, TestApp, sample};
 
 /// An app whose callers talk to a second server, started under the cap. The cap cannot be put on
 /// a running one, because its allocator has already reserved more.
@@ -171,5 +172,58 @@ async fn a_crowd_of_sign_ins_does_not_hash_all_at_once() {
 
     for response in responses {
         assert_eq!(response.code(), "UNAUTHENTICATED");
+    }
+}
+
+#[tokio::test]
+async fn aliases_cannot_blow_a_long_text_up_into_a_gigabyte() {
+    let capped = CappedApp::start().await;
+    let project = |_| {
+        json!({
+            "type": "project", "id": uuid::Uuid::now_v7(), "companyId": sample::TRADES_COMPANY,
+            "name": "Site", "description": "x".repeat(20_000),
+        })
+    };
+    capped.app.db.import(&(0..40).map(project).collect::<Vec<_>>()).await;
+    let copies = repeated(2000, |n| format!("d{n}: description"));
+
+    let meister = capped.app.caller("meister").await;
+    let response = meister.run(&format!("{{ projects {{ nodes {{ {copies} }} }} }}")).await;
+
+    assert_eq!(response.error()["extensions"]["limit"], "max-response-bytes");
+    capped.caller().run(TYPENAME).await.ok();
+}
+
+#[tokio::test]
+async fn a_body_full_of_tiny_fields_or_values_is_refused() {
+    let capped = CappedApp::start().await;
+    let tiny = "a ".repeat(500_000);
+
+    for query in [format!("{{ {tiny} }}"), format!("{{ node(id: [{tiny}]) {{ id }} }}")] {
+        capped.assert_refuses(&Way::MUTATING, &Operation::new(&query), "max-fields").await;
+    }
+}
+
+#[tokio::test]
+async fn a_long_value_is_not_copied_for_each_use() {
+    let capped = CappedApp::start().await;
+    let long = "x".repeat(500_000);
+    let uses = repeated(1600, |n| format!("v{n}: viewer {{ ...Long }}"));
+    let using = |variables: &str, field: &str| {
+        Operation::new(&format!(
+            "query {variables} {{ {uses} }} fragment Long on Viewer {{ {field} }}"
+        ))
+    };
+
+    for operation in [
+        using("", &format!(r#"route(path: "{long}") {{ outcome }}"#)),
+        using("", &format!("{long}: role")),
+        using("($path: String!)", "route(path: $path) { outcome }")
+            .with("variables", json!({ "path": long })),
+    ] {
+        // Sharing the value is as good as refusing it: then the request gets as far as its guard.
+        let code = Way::Post.send(&capped.caller(), &operation).await.code();
+        assert!(["LIMIT_EXCEEDED", "UNAUTHENTICATED"].contains(&&*code), "{code}");
+        capped.caller().run(TYPENAME).await.ok();
     }
 }

@@ -56,6 +56,19 @@ async fn once_linked_the_subject_decides_and_the_address_does_not() {
 }
 
 #[tokio::test]
+async fn a_linked_subject_needs_no_address_but_may_not_bring_an_unverified_one() {
+    let (issuer, app) = Issuer::with_app().await;
+    let mut claims = issuer.claims("subject", MONTEUR);
+    assert_eq!(user_of(&app, &issuer.key.sign(&claims)).await.unwrap(), sample::MONTEUR);
+
+    claims["email_verified"] = json!(false);
+    assert_eq!(user_of(&app, &issuer.key.sign(&claims)).await, None);
+
+    claims.as_object_mut().unwrap().retain(|claim, _| !claim.starts_with("email"));
+    assert_eq!(user_of(&app, &issuer.key.sign(&claims)).await.unwrap(), sample::MONTEUR);
+}
+
+#[tokio::test]
 async fn the_same_subject_at_another_issuer_is_someone_else() {
     let (first, mut app) = Issuer::with_app().await;
     assert_eq!(user_of(&app, &first.token("subject", MONTEUR)).await.unwrap(), sample::MONTEUR);

@@ -17,6 +17,7 @@ mod settings;
 mod shape_limits;
 mod sign_in;
 mod size_limits;
+mod socket_limit;
 mod switches;
 mod time_limit;
 mod trusted_documents;

@@ -4,7 +4,7 @@ use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use super::ways::{Operation, TYPENAME, Way, assert_request_error};
-use crate::support::TestApp;
+use crate::support::{TestApp, eventually};
 
 pub fn sha256(text: &str) -> String {
     Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
@@ -69,4 +69,27 @@ async fn a_persisted_mutation_does_not_run_by_get() {
 
     assert_eq!(Way::Get.send(&meister, &by_hash(mutation)).await.status, 405);
     assert_eq!(app.db.count("SELECT count(*) FROM clients WHERE name = 'New'").await, 1);
+}
+
+#[tokio::test]
+async fn the_cache_does_not_keep_all_that_it_is_sent() {
+    let app = TestApp::sample().await;
+    let caller = app.anonymous();
+    // More than the cache's 32 MiB, in which a text counts twice.
+    let padding = " ".repeat(1_000_000);
+    let queries: Vec<_> = (0..18).map(|n| format!("{{ a{n}: __typename }}{padding}")).collect();
+    for query in &queries {
+        Way::Post.send(&caller, &registering(query)).await.ok();
+    }
+
+    eventually("a query to be forgotten", async || {
+        for query in &queries {
+            if Way::Post.send(&caller, &by_hash(query)).await.code() == "PERSISTED_QUERY_NOT_FOUND"
+            {
+                return Some(());
+            }
+        }
+        None
+    })
+    .await;
 }

@@ -59,7 +59,7 @@ fn flags_in(help: &str) -> Vec<Flag> {
 }
 
 fn documented(row: &str) -> Option<(&str, Option<&str>)> {
-    let mut cells = row.strip_prefix("| ")?.split('|').map(|cell| cell.trim().trim_matches('`'));
+    let mut cells = row.strip_prefix("| `")?.split('|').map(|cell| cell.trim().trim_matches('`'));
     let name = cells.next().filter(|name| name.starts_with("--"))?;
     Some((name, cells.next().filter(|default| !NO_DEFAULT.contains(default))))
 }

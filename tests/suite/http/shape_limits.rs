@@ -51,7 +51,7 @@ async fn fragments_do_not_hide_depth() {
 async fn values_nest_32_deep() {
     let app = TestApp::sample().await;
     let nested = |depth: usize| {
-        let status = nested_lists(depth - 2);
+        let status = nested_lists(depth - 1);
         format!("{{ projects(filter: {{ status: {status} }}) {{ totalCount }} }}")
     };
 
@@ -70,8 +70,8 @@ async fn json_nests_32_deep() {
     for way in Way::ALL {
         let around_the_variables = match way {
             Way::Get => 0,
-            Way::Post | Way::Multipart => 1,
-            Way::Batch | Way::Socket => 2,
+            Way::Post | Way::Multipart | Way::Socket => 1,
+            Way::Batch => 2,
         };
         let nested = |depth: usize| {
             let lists = nested_lists(depth - around_the_variables - 1);

@@ -1,9 +1,10 @@
-//! The limits on a request's bytes and on an uploaded file's.
+//! The limits on the bytes of a request, a file and a response, and on the number of files.
 
 use futures_util::SinkExt;
-use serde_json::json;
+use reqwest::multipart::{Form, Part};
+use serde_json::{Value, json};
 
-use super::ways::{Operation, TYPENAME, Way, assert_past_limit, post_framed};
+use super::ways::{Operation, TYPENAME, Way, assert_past_limit, post_form, post_framed, repeated};
 use crate::support::{PNG, Response, TestApp};
 
 const MIB: usize = 1024 * 1024;
@@ -81,4 +82,41 @@ async fn an_uploaded_file_has_25_mebibytes() {
     assert_eq!(under.data("postPhoto.attachment.sizeBytes"), 25 * MIB);
     assert_too_large(&over, "max-upload-bytes");
     assert_eq!(app.db.count("SELECT count(*) FROM messages WHERE kind = 'photo'").await, 1);
+}
+
+#[tokio::test]
+async fn a_request_has_as_many_files_as_a_batch_has_operations() {
+    let app = TestApp::sample().await;
+    let meister = app.caller("meister").await;
+    let query = "mutation ($file: Upload!) { postPhoto(photo: $file) { id } }";
+    let with_files = |count: usize| {
+        let batch = json!(vec![json!({ "query": query, "variables": { "file": null } }); 10]);
+        let map: Value =
+            (0..count).map(|n| (n.to_string(), [format!("{}.variables.file", n % 10)])).collect();
+        let form = Form::new().text("operations", batch.to_string()).text("map", map.to_string());
+        (0..count).fold(form, |form, n| form.part(n.to_string(), Part::bytes(PNG)))
+    };
+
+    post_form(&meister, with_files(10)).await;
+    assert_past_limit(&post_form(&meister, with_files(11)).await, "max-batch");
+
+    assert_eq!(app.db.count("SELECT count(*) FROM messages WHERE kind = 'photo'").await, 10);
+}
+
+#[tokio::test]
+async fn a_response_is_given_up_when_it_outgrows_its_limit() {
+    let app = TestApp::with_flags(&["--max-response-bytes", "20000"]).await;
+    let meister = app.caller("meister").await;
+    // Each copy adds 1,000 bytes and a few.
+    let copies = |count| {
+        let names = repeated(count, |n| format!("{:x<990}: name", format!("n{n}")));
+        format!("{{ viewer {{ user {{ {names} }} }} }}")
+    };
+
+    for way in Way::ALL {
+        way.run(&meister, &copies(19)).await.ok();
+        let over = way.run(&meister, &copies(21)).await;
+        assert_eq!(over.error()["extensions"]["limit"], "max-response-bytes");
+        assert_eq!(over.json()["data"], Value::Null);
+    }
 }
