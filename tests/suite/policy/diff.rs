@@ -72,8 +72,8 @@ async fn turning_a_toggle_on_by_default_is_a_gain() {
     assert_snapshot!(diff(overlay).await, @r"
     manager
       + permission portal:configure
-      + field Company.portal
       + operation Mutation.configurePortal
+      + field Company.portal
     ");
 }
 

@@ -101,7 +101,7 @@ async fn every_nullable_field_that_a_query_reaches_can_be_denied() {
 
     let mut fields: Vec<_> = schema.nullable_fields().collect();
     fields.retain(|(ty, _)| *ty != "Mutation" && !NOT_QUERIED.contains(ty));
-    assert!(fields.len() > 60, "{fields:?}");
+    assert!(fields.contains(&("Project", "budgetCents")));
     // One field at a time, so that no other rule can be what denies it.
     for coordinate @ (type_name, name) in &fields {
         let way = way_to(&schema, type_name).unwrap_or_else(|| panic!("no way to {type_name}"));

@@ -51,7 +51,7 @@ async fn true_expectations_pass_and_their_opposites_all_fail() {
     let passing = test(TRUE_OF_THE_BUILT_IN_POLICY, "").await;
     let failing = test(&opposite, "").await;
 
-    assert!(passing.success().contains("20"));
+    assert_eq!(passing.success(), "20 passed, 0 failed\n");
     assert_eq!(failing.status.code(), Some(1));
     assert_eq!(failing.stdout.matches("expected that").count(), 20, "{failing:?}");
 }

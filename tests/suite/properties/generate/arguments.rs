@@ -20,9 +20,8 @@ impl Workload<'_> {
         let order = values.get("orderBy").cloned().unwrap_or_default();
         for name in ["after", "before"] {
             if values.shift_remove(name).is_some() {
-                let fitting = (self.cursors.iter()).filter(|cursor| {
-                    cursor.connection == named(&field.ty) && cursor.order == order
-                });
+                let fitting = (self.cursors.iter())
+                    .filter(|cursor| cursor.list == field.name && cursor.order == order);
                 let cursor = match random.percent(97) {
                     true => random.any(fitting).map(|cursor| cursor.text.as_str()),
                     false => Some("no cursor"),

@@ -9,8 +9,8 @@ use crate::support::Caller;
 #[derive(Clone)]
 pub struct Cursor {
     pub text: String,
-    /// Such as `ProjectConnection`.
-    pub connection: String,
+    /// The name of the field that gave it, such as `projects`.
+    pub list: String,
     /// The `orderBy` it was made under, or null.
     pub order: Value,
     /// The row it points at; for a member, the user.
@@ -20,10 +20,10 @@ pub struct Cursor {
 /// The cursors of every top-level list that the caller may read, in every order.
 pub async fn collect_cursors(caller: &Caller, schema: &Schema) -> Vec<Cursor> {
     let mut cursors = Vec::new();
-    let mut keep = |connection: &str, order: &Value, list: &Value| {
-        cursors.extend(items(&list["edges"]).iter().map(|edge| Cursor {
+    let mut keep = |list: &str, order: &Value, connection: &Value| {
+        cursors.extend(items(&connection["edges"]).iter().map(|edge| Cursor {
             text: text(&edge["cursor"]).to_owned(),
-            connection: connection.to_owned(),
+            list: list.to_owned(),
             order: order.clone(),
             row_id: edge["node"].get("user").unwrap_or(&edge["node"])["id"].clone(),
         }));
@@ -43,12 +43,12 @@ pub async fn collect_cursors(caller: &Caller, schema: &Schema) -> Vec<Cursor> {
         for (arguments, order) in orders {
             let name = &field.name;
             let query = format!("{{ {name}{arguments} {{ edges {{ cursor node {{ {id} }} }} }} }}");
-            keep(named(&field.ty), &order, &caller.run(&query).await.data(name));
+            keep(name, &order, &caller.run(&query).await.data(name));
         }
     }
     let filed = "{ projects { nodes { messages { edges { cursor node { id } } } } } }";
     for project in items(&caller.run(filed).await.data("projects")["nodes"]) {
-        keep("MessageConnection", &Value::Null, &project["messages"]);
+        keep("messages", &Value::Null, &project["messages"]);
     }
     cursors
 }

@@ -16,8 +16,8 @@ pub struct Query {
 #[derive(Clone)]
 pub struct Selected {
     pub key: String,
-    /// The type it is selected on.
-    pub on: String,
+    /// The type it is selected on, and those of the fragments around it.
+    pub on: Vec<String>,
     pub name: String,
     pub arguments: Value,
     pub children: Vec<Selected>,
@@ -108,7 +108,7 @@ impl<'a> Writer<'a> {
             }
             let selected = included.then(|| Selected {
                 key: key.clone(),
-                on: on.to_owned(),
+                on: vec![on.to_owned()],
                 name: field.name.clone(),
                 arguments: arguments.clone().into(),
                 children,
@@ -124,7 +124,10 @@ impl<'a> Writer<'a> {
         // The parts of a connection are no step away from it.
         let is_wrapper = on.ends_with("Connection") || on.ends_with("Edge");
         let mut parts = Vec::new();
-        for field in fields {
+        // A file's URL is signed for one session and one minute, so no two servers agree on it.
+        for field in
+            fields.iter().filter(|field| (on, field.name.as_str()) != ("Attachment", "url"))
+        {
             let is_leaf = schema.fields(named(&field.ty)).is_empty();
             let (chance, depth) = match (is_wrapper, is_leaf, depth) {
                 (true, ..) => (60, depth),
@@ -182,6 +185,7 @@ impl<'a> Writer<'a> {
             format!("... on {on}{directive} {{ {}}} ", part.text)
         };
         part.selected.retain(|_| included);
+        part.selected.iter_mut().for_each(|field| field.on.push(on.to_owned()));
         part
     }
 

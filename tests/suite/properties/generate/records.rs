@@ -90,7 +90,7 @@ pub fn add_work(world: &mut World, random: &Random) {
 
 const PROJECT_COLUMNS: &str =
     "name status address description dueDate budgetCents internalNotes clientId createdById";
-const MESSAGE_COLUMNS: &str = "kind status body projectId authorId mentionIds";
+const MESSAGE_COLUMNS: &str = "kind status body file projectId authorId mentionIds";
 const INVITATION_COLUMNS: &str = "email role token expiresAt usedAt invitedById";
 const ACTIVITY_COLUMNS: &str = "action actorId subjectType subjectId changedFields note";
 
@@ -159,6 +159,14 @@ pub fn draw(world: &World, random: &Random, record: &Value, column: &str) -> Val
         ("project", "status") => random.pick(["active", "paused", "completed"]).into(),
         ("message", "status") => random.pick(["done", "uploaded", "transcribed"]).into(),
         ("message", "kind") => random.pick(["text", "voice", "photo"]).into(),
+        (_, "file") if record["kind"] == "text" => Value::Null,
+        (_, "file") => {
+            let content_type = if record["kind"] == "photo" { "image/png" } else { "audio/wav" };
+            let key = format!("{}/{}", text(&record["companyId"]), text(&record["id"]));
+            maybe(
+                json!({ "key": key, "contentType": content_type, "sizeBytes": 1 + random.below(999) }),
+            )
+        }
         ("company", "portal") => {
             json!({ "enabled": random.percent(50), "welcomeText": maybe(phrase(random).into()) })
         }

@@ -8,7 +8,7 @@ use crate::properties::model::{Overlay, Sight};
 use crate::properties::world::{Actor, WORK, World, type_of};
 
 /// Each stored column that a rule can deny, as (kind of record, column, field).
-const DENIABLE: [(&str, &str, &str); 24] = [
+const DENIABLE: [(&str, &str, &str); 25] = [
     ("company", "portal", "portal"),
     ("user", "email", "email"),
     ("user", "phone", "phone"),
@@ -27,6 +27,7 @@ const DENIABLE: [(&str, &str, &str); 24] = [
     ("project", "clientId", "client"),
     ("project", "createdById", "createdBy"),
     ("message", "body", "body"),
+    ("message", "file", "attachment"),
     ("message", "projectId", "project"),
     ("message", "authorId", "author"),
     ("message", "mentionIds", "mentions"),

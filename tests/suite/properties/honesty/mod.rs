@@ -75,7 +75,10 @@ impl Trial<'_> {
     async fn attempt(&mut self, operation: &str) -> Outcome {
         let response = self.send(operation).await;
         match response.code().as_str() {
-            "OK" if response.data("result").is_null() => Outcome::Refused,
+            // A concealed query is null. A write that went through is too, if its row is hidden.
+            "OK" if operation.starts_with('{') && response.data("result").is_null() => {
+                Outcome::Refused
+            }
             "OK" | "CONFLICT" | "LAST_ADMIN" => Outcome::Passed,
             "COMPANY_READ_ONLY" => Outcome::ReadOnly,
             "FORBIDDEN" | "NOT_FOUND" | "NO_ACTIVE_COMPANY" => Outcome::Refused,

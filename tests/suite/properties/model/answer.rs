@@ -20,6 +20,12 @@ pub struct Model<'a> {
 }
 
 #[derive(Default)]
+struct Refusals {
+    /// Holds for everything under the top-level field in hand.
+    concealed: bool,
+    sent: Vec<String>,
+}
+
 pub struct Answer {
     pub data: Value,
     /// As `path.to.field CODE`.
@@ -28,9 +34,9 @@ pub struct Answer {
 
 impl Model<'_> {
     pub fn answer(&self, selected: &[Selected]) -> Answer {
-        let mut errors = Vec::new();
-        let data = self.object("Query", &Value::Null, &Vec::from_iter(selected), "", &mut errors);
-        Answer { data, errors }
+        let mut refusals = Refusals::default();
+        let data = self.object("Query", &Value::Null, &Vec::from_iter(selected), "", &mut refusals);
+        Answer { data, errors: refusals.sent }
     }
 
     fn object(
@@ -39,10 +45,13 @@ impl Model<'_> {
         row: &Value,
         selected: &[&Selected],
         path: &str,
-        errors: &mut Vec<String>,
+        refusals: &mut Refusals,
     ) -> Value {
         let applies = |field: &&&Selected| {
-            field.on == type_name || self.schema.interfaces(type_name).contains(&field.on)
+            field
+                .on
+                .iter()
+                .all(|on| on == type_name || self.schema.interfaces(type_name).contains(on))
         };
         let selected: Vec<_> = selected.iter().filter(applies).collect();
         let mut object = Map::new();
@@ -54,20 +63,25 @@ impl Model<'_> {
                 object.insert(field.key.clone(), json!(type_name));
                 continue;
             }
+            if type_name == "Query" {
+                refusals.concealed = self.conceals(&field.name);
+            }
             let path = format!("{path}{}", field.key);
             let value = match self.checked(type_name, row, field) {
                 Ok(value) => value,
-                Err("FORBIDDEN") if self.conceals(type_name, &field.name) => Value::Null,
+                Err("FORBIDDEN") if refusals.concealed => Value::Null,
                 Err(code) => {
-                    errors.push(format!("{path} {code}"));
+                    refusals.sent.push(format!("{path} {code}"));
                     Value::Null
                 }
             };
             let copies = selected.iter().filter(|other| other.key == field.key);
             let children: Vec<_> = copies.flat_map(|copy| &copy.children).collect();
             let returns = named(&self.schema.field(type_name, &field.name).ty);
-            object
-                .insert(field.key.clone(), self.complete(returns, value, &children, &path, errors));
+            object.insert(
+                field.key.clone(),
+                self.complete(returns, value, &children, &path, refusals),
+            );
         }
         object.into()
     }
@@ -78,17 +92,17 @@ impl Model<'_> {
         value: Value,
         selected: &[&Selected],
         path: &str,
-        errors: &mut Vec<String>,
+        refusals: &mut Refusals,
     ) -> Value {
         match value {
             Value::Array(items) => (items.into_iter().enumerate())
                 .map(|(index, item)| {
-                    self.complete(type_name, item, selected, &format!("{path}.{index}"), errors)
+                    self.complete(type_name, item, selected, &format!("{path}.{index}"), refusals)
                 })
                 .collect(),
             Value::Object(_) => {
                 let concrete = if type_name == "Node" { &type_of(&value) } else { type_name };
-                self.object(concrete, &value, selected, &format!("{path}."), errors)
+                self.object(concrete, &value, selected, &format!("{path}."), refusals)
             }
             Value::String(name) if !self.schema.values(type_name).is_empty() => {
                 name.to_uppercase().replace(':', "_").into()
@@ -120,8 +134,8 @@ impl Model<'_> {
         }
     }
 
-    fn conceals(&self, type_name: &str, field: &str) -> bool {
-        let is_platform_operation = type_name == "Query" && matches!(field, "companies" | "users");
+    fn conceals(&self, operation: &str) -> bool {
+        let is_platform_operation = matches!(operation, "companies" | "users");
         let company = self.sight.company;
         !is_platform_operation
             && !company.is_null()

@@ -58,9 +58,7 @@ impl Model<'_> {
             };
             allowed && sight.can_write()
         };
-        let may_set = |field| {
-            sight.may("Message", field, &json!({ "type": "message", "authorId": sight.user_id() }))
-        };
+        let may_set = |field| sight.may("Message", field, &self.own_message());
         let can_post =
             || would_run("postMessage", "message:post") && may_set("project") && may_set("body");
         let projects_of_client = || {
@@ -99,6 +97,7 @@ impl Model<'_> {
             ("Client", "projectStats") => stats(&projects_of_client()),
             ("Client", "canEdit") => json!(would_run("updateClient", "client:edit")),
             ("Client", "canDelete") => json!(would_run("deleteClient", "client:delete")),
+            ("Message", "attachment") => row["file"].clone(),
             ("Message", "mentions") => json!(self.people(items(&row["mentionIds"]))),
             ("User", "active") => json!(sight.membership(&row["id"]).is_some_and(is_active)),
             ("Member", "canManage") => json!(sight.manages(row) && sight.can_write()),
@@ -125,10 +124,15 @@ impl Model<'_> {
         self.sight.by_id(kind, id).filter(|_| self.sight.may("Query", operation, &Value::Null))
     }
 
+    /// Stands in where there is no message yet, or none to be found: the caller may do the most with it.
+    fn own_message(&self) -> Value {
+        json!({ "type": "message", "authorId": self.sight.user_id() })
+    }
+
     fn draft(&self, id: &Value) -> Outcome {
         let unfiled =
             self.sight.by_id("message", id).filter(|message| message["projectId"].is_null());
-        if !self.sight.may("Message", "body", unfiled.unwrap_or(&Value::Null)) {
+        if !self.sight.may("Message", "body", unfiled.unwrap_or(&self.own_message())) {
             return Err("FORBIDDEN");
         }
         let draft = |body: &str| json!({ "name": body.lines().next(), "description": body });

@@ -54,7 +54,9 @@ impl Model<'_> {
         search: &Value,
     ) -> bool {
         let Some(search) = search.as_str() else { return true };
-        (fields.iter().filter(|field| self.sight.may(type_name, field, row)))
+        // Like an order or a filter, a search uses a field only if it is allowed on every row.
+        let any_row = json!({ "type": row["type"] });
+        (fields.iter().filter(|field| self.sight.may(type_name, field, &any_row)))
             .filter_map(|field| row[field].as_str())
             .any(|value| fold(value).contains(&fold(search)))
     }

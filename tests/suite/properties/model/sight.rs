@@ -148,7 +148,7 @@ impl<'a> Sight<'a> {
     /// With a null row, that is on every row: `self` and `manages` do not hold.
     pub fn may(&self, type_name: &str, field: &str, row: &Value) -> bool {
         let is_outside = match row["type"].as_str() {
-            Some("user") => self.membership(&row["id"]).is_none(),
+            Some("user") => self.membership(&row["id"]).is_none() && !self.is_own(row),
             Some("company") => row["id"] != self.company["id"],
             _ => false,
         };

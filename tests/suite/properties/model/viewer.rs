@@ -69,7 +69,6 @@ impl Model<'_> {
             "company" => sight.company.clone(),
             "member" => sight.member.clone(),
             "role" => sight.member[field].clone(),
-            "unfiledMessages" if sight.company.is_null() => return Err("NO_ACTIVE_COMPANY"),
             "unfiledMessages" => {
                 let mut own = self.messages_in(&Value::Null);
                 own.retain(|message| message["authorId"] == *sight.user_id());
