@@ -2,7 +2,7 @@
 import type { CodegenConfig } from "@graphql-codegen/cli";
 
 export default {
-  schema: "../../tests/fixtures/api.graphql",
+  schema: "../../schema.graphql",
   documents: ["src/**/*.{ts,tsx}", "!src/gql/**"],
   generates: {
     "src/gql/": {

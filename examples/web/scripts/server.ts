@@ -9,9 +9,9 @@ export interface Demo {
   stop: () => Promise<void>;
 }
 
-/** Resolves once the server listens, on a free port. `log` gets each line that it prints. */
+/** Runs a `demo` command on a free port, and resolves once it listens. `log` gets each line it prints. */
 export async function startDemo(program: string, args: string[], log: (line: string) => void): Promise<Demo> {
-  const child = spawn(program, [...args, "demo", "--listen", "127.0.0.1:0"], {
+  const child = spawn(program, [...args, "--listen", "127.0.0.1:0"], {
     stdio: ["ignore", "ignore", "pipe"],
   });
   const kill = () => child.kill();

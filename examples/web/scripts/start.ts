@@ -6,7 +6,8 @@ import { startDemo } from "./server.ts";
 for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit());
 
 const binary = process.env.FIELDGATE_BIN;
-const demo = await startDemo(binary ?? "cargo", binary ? [] : ["run", "--release", "--"], console.error);
+const args = binary ? ["demo"] : ["run", "--release", "--", "demo"];
+const demo = await startDemo(binary ?? "cargo", args, console.error);
 
 process.env.FIELDGATE_URL = demo.url;
 const vite = await createServer();

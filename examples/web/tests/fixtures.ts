@@ -11,6 +11,7 @@ export const SHOP_LIGHTING = "000000d0-0000-4000-8000-000000000002";
 export const MONTEUR = "000000a0-0000-4000-8000-000000000003";
 
 interface Fixtures {
+  serverFlags: string[];
   /** A second person's browser. */
   otherPage: Page;
   /** Runs an operation behind the app's back, and fails the test on any error. */
@@ -18,11 +19,14 @@ interface Fixtures {
 }
 
 export const test = base.extend<Fixtures>({
-  // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's dependencies from the pattern.
-  baseURL: async ({}, use, testInfo) => {
+  serverFlags: [[], { option: true }],
+
+  baseURL: async ({ serverFlags }, use, testInfo) => {
     const log: string[] = [];
-    const demo = await startDemo(process.env.FIELDGATE_BIN ?? "../../target/debug/fieldgate", [], (line) =>
-      log.push(line),
+    const demo = await startDemo(
+      process.env.FIELDGATE_BIN ?? "../../target/debug/fieldgate",
+      ["demo", ...serverFlags],
+      (line) => log.push(line),
     );
     const app = await preview({
       configFile: false,

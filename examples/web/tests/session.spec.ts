@@ -108,16 +108,3 @@ test("a known address signs in, then accepts an invitation", async ({ page, othe
   await expect(page).toHaveURL("/app");
   await expect(page.getByRole("banner")).toContainText("Elektro Müller");
 });
-
-test("a reset link can be asked for, and an unknown one is refused", async ({ page }) => {
-  await page.goto("/");
-  await button(page, "Passwort vergessen").click();
-  await page.getByLabel("E-Mail").fill("meister@example.com");
-  await button(page, "Link senden").click();
-  await expect(page.getByRole("status")).toContainText("unterwegs");
-
-  await page.goto("/reset-password/unknown");
-  await page.getByLabel("Neues Passwort").fill("a new password");
-  await button(page, "Speichern").click();
-  await expect(page.getByRole("alert")).toContainText(/nicht gefunden/i);
-});

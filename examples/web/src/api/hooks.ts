@@ -32,7 +32,8 @@ export function useData<Data, Variables extends OperationVariables>(
     latest: result.data ?? result.previousData,
     error,
     refetch: () => result.refetch(),
-    loadMore: (after: string) => result.fetchMore({ variables: { ...variables, after } }),
+    // fetchMore does not inherit the query's errorPolicy.
+    loadMore: (after: string) => result.fetchMore({ variables: { ...variables, after }, errorPolicy: "all" }),
   };
 }
 

@@ -12,7 +12,9 @@ interface SectionProps {
 /** Without a title, a page takes the label that the server gave its navigation entry. */
 export function Page({ title, actions, children }: SectionProps) {
   const { pathname } = useLocation();
-  const entry = useViewer().navigation.findLast(({ path }) => pathname.startsWith(path));
+  const [entry] = useViewer()
+    .navigation.filter(({ path }) => pathname.startsWith(path))
+    .sort((a, b) => b.path.length - a.path.length);
   const heading = title ?? entry?.label;
   return (
     <>
