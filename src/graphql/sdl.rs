@@ -36,6 +36,10 @@ impl<'a> Printer<'a> {
         field.has_rule && (self.is_wanted)(&field.coordinate)
     }
 
+    fn allows(&self, covering_field: Option<&str>) -> bool {
+        covering_field.is_none_or(self.is_wanted)
+    }
+
     fn is_empty(&self, object: &ObjectDef) -> bool {
         !object.fields.values().any(|field| self.is_offered(field))
     }
@@ -52,9 +56,8 @@ impl<'a> Printer<'a> {
         name: &str,
         fields: &'a [(Signature, &'static str)],
     ) -> Vec<&'a (Signature, &'static str)> {
-        let is_offered = |field: &Signature| {
-            covering_field(name, field.name).is_none_or(|it| (self.is_wanted)(&it))
-        };
+        let is_offered =
+            |field: &Signature| self.allows(covering_field(name, field.name).as_deref());
         fields.iter().filter(|(field, _)| !field.ty.nullable || is_offered(field)).collect()
     }
 
@@ -115,7 +118,8 @@ impl<'a> Printer<'a> {
         let (keyword, lines) = match &other.kind {
             TypeKind::Scalar | TypeKind::Union => ("scalar", Vec::new()),
             TypeKind::Enum(values) => {
-                ("enum", values.iter().map(|value| format!("  {value}\n")).collect())
+                let offered = values.iter().filter(|it| self.allows(sorted_field(name, it)));
+                ("enum", offered.map(|value| format!("  {value}\n")).collect())
             }
             TypeKind::Interface(fields) => {
                 ("interface", fields.iter().map(|it| described(&it.0, it.1)).collect())
@@ -141,6 +145,15 @@ fn covering_field(input: &str, field: &str) -> Option<String> {
         other => other.trim_end_matches("Id"),
     };
     Some(format!("{type_name}.{}", if field == "tax" { "taxId" } else { field }))
+}
+
+/// The field whose rule covers a value of an enum.
+fn sorted_field(enumeration: &str, value: &str) -> Option<&'static str> {
+    match (enumeration, value) {
+        ("ProjectOrderField", "BUDGET") => Some("Project.budgetCents"),
+        ("ProjectOrderField", "DUE_DATE") => Some("Project.dueDate"),
+        _ => None,
+    }
 }
 
 fn described(signature: &Signature, description: &str) -> String {

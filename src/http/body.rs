@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use axum::body::{Body, BodyDataStream, Bytes};
+use axum::body::{Body, BodyDataStream, Bytes, HttpBody};
 use futures_util::StreamExt;
 
 use crate::graphql::Refusal;
@@ -26,7 +26,15 @@ impl Incoming {
         chunk.map_err(|_| broken_off())
     }
 
+    /// By its `Content-Length`, or 0 if it has none.
+    fn declared_bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, |stream| HttpBody::size_hint(stream).lower() as usize)
+    }
+
     pub async fn read(mut self, limit: usize) -> Result<Vec<u8>, Refusal> {
+        if self.declared_bytes() > limit {
+            return Err(too_large(limit));
+        }
         let mut bytes = Vec::new();
         while let Some(chunk) = self.next().await? {
             append(&mut bytes, &chunk, limit)?;
@@ -48,10 +56,14 @@ impl Drop for Incoming {
 
 pub fn append(bytes: &mut Vec<u8>, chunk: &[u8], limit: usize) -> Result<(), Refusal> {
     if bytes.len() + chunk.len() > limit {
-        return Err(Refusal::limit("max-body-bytes", limit));
+        return Err(too_large(limit));
     }
     bytes.extend_from_slice(chunk);
     Ok(())
+}
+
+pub fn too_large(limit: usize) -> Refusal {
+    Refusal::limit("max-body-bytes", limit)
 }
 
 pub fn broken_off() -> Refusal {

@@ -9,7 +9,7 @@ use axum::http::header::{ALLOW, CONTENT_TYPE, UPGRADE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::Response;
 
-use super::body::Incoming;
+use super::body::{self, Incoming};
 use super::reply::MediaType;
 use super::server::{Arrival, RequestKind};
 use super::{App, headers, multipart, socket};
@@ -128,7 +128,7 @@ pub fn operations(json: &[u8], limits: &Limits) -> Result<(Vec<Operation>, bool)
 
 fn from_query_string(query: &str, limits: &Limits) -> Result<Operation, Refusal> {
     if query.len() > limits.body_bytes {
-        return Err(Refusal::limit("max-body-bytes", limits.body_bytes));
+        return Err(body::too_large(limits.body_bytes));
     }
     let mut operation = Operation::default();
     for (name, value) in

@@ -131,7 +131,7 @@ impl Parts {
 
     fn failure(&self) -> Refusal {
         if self.buffered.load(Ordering::Relaxed) > MAX_BUFFERED_BYTES {
-            Refusal::limit("max-body-bytes", self.body_bytes)
+            body::too_large(self.body_bytes)
         } else {
             body::broken_off()
         }

@@ -20,6 +20,18 @@ pub enum Input {
     Object(Arc<[(&'static str, Input)]>),
 }
 
+impl Input {
+    /// About as many bytes as it takes to write.
+    pub fn size(&self) -> usize {
+        1 + match self {
+            Self::Null | Self::Bool(_) | Self::Int(_) => 0,
+            Self::Text(text) => text.len(),
+            Self::List(items) => items.iter().map(Self::size).sum(),
+            Self::Object(fields) => fields.iter().map(|(_, value)| value.size()).sum(),
+        }
+    }
+}
+
 /// The arguments of a field, or the fields of an input object. One that was left out is absent.
 #[derive(Clone, Copy, Default)]
 pub struct Args<'a>(pub &'a [(&'static str, Input)]);

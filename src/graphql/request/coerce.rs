@@ -9,6 +9,9 @@ use crate::graphql::define::{Input, Schema, Signature, TypeKind};
 use crate::graphql::refusal::Detail;
 use crate::graphql::{Code, Refusal};
 
+/// Longer than any type's name, so cutting a variable to it changes no answer of `__type`.
+const MAX_TYPE_NAME_CHARS: usize = 100;
+
 pub struct Coercer<'d> {
     schema: &'static Schema,
     /// Each declared variable, with its value unless it was left out.
@@ -20,14 +23,18 @@ pub struct Coercer<'d> {
 struct Place<'a> {
     name: &'a str,
     at: Pos,
+    /// A wrong variable is bad input, while a wrong literal makes the document invalid.
+    code: Code,
 }
 
-impl Place<'_> {
+impl<'a> Place<'a> {
+    fn literal(name: &'a str, at: Pos) -> Self {
+        Self { name, at, code: Code::GraphqlValidationFailed }
+    }
+
     fn refuse(self, problem: impl std::fmt::Display) -> Refusal {
         let message = format!("The value of \"{}\" {problem}.", self.name);
-        Refusal::new(Code::BadUserInput, message)
-            .at(self.at)
-            .with(Detail::Field(self.name.to_owned()))
+        Refusal::new(self.code, message).at(self.at).with(Detail::Field(self.name.to_owned()))
     }
 }
 
@@ -45,7 +52,7 @@ impl<'d> Coercer<'d> {
             let input = coercer.optional(
                 value.map(|it| it.into_value()).as_ref(),
                 ty,
-                Place { name, at: *pos },
+                Place { name, at: *pos, code: Code::BadUserInput },
             )?;
             coercer.variables.insert(name, (variable, input));
         }
@@ -61,13 +68,13 @@ impl<'d> Coercer<'d> {
         let find = |name: &str| {
             given.iter().find(|(key, _)| key.node == name).map(|(_, value)| &value.node)
         };
-        self.fields(declared.iter(), find, at)
+        self.fields(declared.iter(), find, Place::literal("", at))
     }
 
     /// The `if` of `@skip` or `@include`.
     pub fn condition(&self, value: &Positioned<Value>) -> Result<bool, Refusal> {
         let ty = Type { base: BaseType::Named(Name::new("Boolean")), nullable: false };
-        Ok(self.optional(Some(&value.node), &ty, Place { name: "if", at: value.pos })?
+        Ok(self.optional(Some(&value.node), &ty, Place::literal("if", value.pos))?
             == Some(Input::Bool(true)))
     }
 
@@ -77,7 +84,10 @@ impl<'d> Coercer<'d> {
         for (name, (_, input)) in &self.variables {
             match input {
                 Some(Input::Bool(flag)) => variables.insert((*name).clone(), (*flag).into()),
-                Some(Input::Text(text)) => variables.insert((*name).clone(), (&**text).into()),
+                Some(Input::Text(text)) => variables.insert(
+                    (*name).clone(),
+                    String::from_iter(text.chars().take(MAX_TYPE_NAME_CHARS)).into(),
+                ),
                 _ => None,
             };
         }
@@ -88,12 +98,12 @@ impl<'d> Coercer<'d> {
         &self,
         declared: impl Iterator<Item = &'s Signature>,
         find: impl Fn(&str) -> Option<&'v Value>,
-        at: Pos,
+        place: Place,
     ) -> Result<Vec<(&'static str, Input)>, Refusal> {
         let mut inputs = Vec::new();
         for Signature { name, ty, .. } in declared {
             inputs.extend(
-                self.optional(find(name), ty, Place { name, at })?.map(|input| (*name, input)),
+                self.optional(find(name), ty, Place { name, ..place })?.map(|input| (*name, input)),
             );
         }
         Ok(inputs)
@@ -158,7 +168,7 @@ impl<'d> Coercer<'d> {
                 {
                     return Err(place.refuse(format_args!("has the unknown field \"{key}\"")));
                 }
-                Some(Input::Object(self.fields(declared, |name| given.get(name), place.at)?.into()))
+                Some(Input::Object(self.fields(declared, |name| given.get(name), place)?.into()))
             }
             (Some(TypeKind::Enum(known)), value) => {
                 let given = match value {
@@ -177,8 +187,8 @@ impl<'d> Coercer<'d> {
 /// Dates and amounts are checked further by their mutation, in the order of its refusals.
 fn scalar(type_name: &str, value: &Value) -> Option<Input> {
     let whole = |number: &serde_json::Number| {
-        let exact = |float: &f64| float.fract() == 0.0;
-        // A cast saturates, and what is that large is refused as an amount.
+        let exact = |float: &f64| float.fract() == 0.0 && float.abs() < i64::MAX as f64;
+
         number.as_i64().or_else(|| number.as_f64().filter(exact).map(|float| float as i64))
     };
     match (type_name, value) {

@@ -3,7 +3,7 @@
 use async_graphql::parser::parse_query;
 use async_graphql::parser::types::ExecutableDocument;
 
-use super::{measure, scan};
+use super::{measure, scan, typename};
 use crate::graphql::define::{Schema, TypeKind, named_type};
 use crate::graphql::execute::Engine;
 use crate::graphql::{Code, Limits, Refusal, Refusals};
@@ -11,6 +11,8 @@ use crate::graphql::{Code, Limits, Refusal, Refusals};
 /// With aliases, arguments and directives, a field is seldom more tokens than this.
 const TOKENS_PER_FIELD: usize = 12;
 const MIN_TOKENS: usize = 15_000;
+/// A name is compared with every known one for a suggestion, and an alias is sent for each row.
+const MAX_NAME_BYTES: usize = 200;
 const MAX_REPORTED_ERRORS: usize = 20;
 const BUILT_IN_SCALARS: [&str; 5] = ["Int", "Float", "String", "Boolean", "ID"];
 
@@ -32,6 +34,10 @@ impl Document {
         if shape.tokens > limits.fields.saturating_mul(TOKENS_PER_FIELD).max(MIN_TOKENS) {
             return Err(Refusal::limit("max-fields", limits.fields).into());
         }
+        if shape.longest_word > MAX_NAME_BYTES {
+            let message = format!("A name has at most {MAX_NAME_BYTES} characters.");
+            return Err(Refusal::new(Code::GraphqlParseFailed, message).into());
+        }
         let parsed = parse_query(text).map_err(|error| {
             // The parser draws the whole line, and ends with what it expected.
             let drawn = error.to_string();
@@ -46,7 +52,7 @@ impl Document {
         let fields = measure::measure(&parsed, limits)?;
         check_variable_types(&parsed, engine.schema)?;
 
-        let mut errors = engine.validate(parsed.clone()).await;
+        let mut errors = engine.validate(typename::exposed(&parsed)?).await;
         errors.sort_by(|a, b| (&a.locations, &a.message).cmp(&(&b.locations, &b.message)));
         let refusals = errors.into_iter().take(MAX_REPORTED_ERRORS).map(|error| {
             error

@@ -8,6 +8,7 @@ mod measure;
 mod plan;
 mod planner;
 mod scan;
+mod typename;
 
 use async_graphql::Variables;
 use serde::Deserialize;

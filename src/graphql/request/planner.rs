@@ -12,13 +12,16 @@ use indexmap::IndexMap;
 use super::coerce::Coercer;
 use super::document::Document;
 use super::{Kind, Plan, Planned, Selection};
-use crate::graphql::define::{Args, FieldDef, ObjectDef, Schema, named_type};
+use crate::graphql::define::{Args, FieldDef, Input, ObjectDef, Schema, named_type};
 use crate::graphql::limits::Usage;
 use crate::graphql::{Code, Limits, Refusal};
 use crate::store::PageRequest;
 
 /// Introspection has lists too. GraphiQL's own query comes to about a quarter of this.
 const MAX_INTROSPECTION_VALUES: usize = 250_000;
+
+/// Fragments and variables can repeat an argument, but not past this many times the body's limit.
+const ARGUMENT_REPEATS: usize = 4;
 
 type Occurrences<'d> = Vec<&'d Positioned<Field>>;
 
@@ -27,6 +30,8 @@ struct Planner<'d> {
     document: &'d Document,
     coercer: Coercer<'d>,
     introspection_values: usize,
+    argument_bytes: usize,
+    limits: &'d Limits,
 }
 
 pub fn plan(
@@ -39,7 +44,8 @@ pub fn plan(
 ) -> Result<Plan, Refusal> {
     let Positioned { node: operation, pos } = chosen_operation(&document.parsed.operations, name)?;
     let coercer = Coercer::new(schema, &operation.variable_definitions, variables)?;
-    let mut planner = Planner { schema, document, coercer, introspection_values: 0 };
+    let mut planner =
+        Planner { schema, document, coercer, introspection_values: 0, argument_bytes: 0, limits };
     let root = &schema.objects[match operation.ty {
         OperationType::Query => "Query",
         OperationType::Mutation => "Mutation",
@@ -122,7 +128,10 @@ impl<'d> Planner<'d> {
                 continue;
             }
             if let Written::Field(field) = written {
-                by_key.entry(&field.node.response_key().node).or_default().push(field);
+                let occurrences = by_key.entry(&field.node.response_key().node).or_default();
+                if !occurrences.iter().any(|seen| std::ptr::eq(*seen, field)) {
+                    occurrences.push(field);
+                }
             } else if let Some((on, set)) = self.fragment(written)
                 && on.is_none_or(|on| on == object.name || object.is_a.contains(&on))
             {
@@ -182,12 +191,9 @@ impl<'d> Planner<'d> {
                 0,
             ));
         };
-        let arguments = |it: &Positioned<Field>| {
-            self.coercer.arguments(&definition.signature.args, &it.node.arguments, it.pos)
-        };
-        let args = arguments(occurrences[0])?;
+        let args = self.arguments(definition, occurrences[0])?;
         for other in &occurrences[1..] {
-            if arguments(other)? != args {
+            if self.arguments(definition, other)? != args {
                 return Err(conflict(other.pos));
             }
         }
@@ -208,6 +214,20 @@ impl<'d> Planner<'d> {
             Planned { key, position: *position, kind: Kind::Field(definition), args, children },
             rows,
         ))
+    }
+
+    fn arguments(
+        &mut self,
+        definition: &FieldDef,
+        field: &Positioned<Field>,
+    ) -> Result<Vec<(&'static str, Input)>, Refusal> {
+        let args =
+            self.coercer.arguments(&definition.signature.args, &field.node.arguments, field.pos)?;
+        self.argument_bytes += args.iter().map(|(_, value)| value.size()).sum::<usize>();
+        if self.argument_bytes > ARGUMENT_REPEATS * self.limits.body_bytes {
+            return Err(Refusal::limit("max-body-bytes", self.limits.body_bytes));
+        }
+        Ok(args)
     }
 
     fn meta_field(&mut self, name: &str, occurrences: &Occurrences<'d>) -> Kind {

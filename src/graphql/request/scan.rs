@@ -6,6 +6,8 @@ pub struct Shape {
     pub depth: usize,
     /// Names, numbers, strings and brackets: each costs the parser some memory.
     pub tokens: usize,
+    /// The longest name or number.
+    pub longest_word: usize,
 }
 
 /// `None` if a block string is not closed. The parser would read its quotes another way, and so
@@ -35,6 +37,7 @@ pub fn document(text: &str) -> Option<Shape> {
             }
             _ if is_word(*byte) => {
                 rest = skip_while(rest, is_word);
+                shape.longest_word = shape.longest_word.max(after.len() - rest.len() + 1);
                 shape.tokens += 1;
             }
             _ => {}

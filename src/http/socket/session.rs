@@ -1,6 +1,7 @@
 //! One socket, from `connection_init` to its close.
 
 use std::collections::HashMap;
+use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -26,10 +27,15 @@ struct Session<'a> {
     socket: WebSocket,
     client: Client,
     initialised: bool,
-    operations: HashMap<Arc<str>, AbortOnDropHandle<()>>,
+    operations: HashMap<Arc<str>, Task>,
     outbox: mpsc::Sender<Outgoing>,
     missed: CancellationToken,
     shutdown: CancellationToken,
+}
+
+struct Task {
+    is_subscription: bool,
+    _abort_on_drop: AbortOnDropHandle<()>,
 }
 
 pub async fn run(app: &Arc<App>, socket: WebSocket, client: Client) {
@@ -67,13 +73,13 @@ impl Session<'_> {
     async fn converse(
         &mut self,
         mut outgoing: mpsc::Receiver<Outgoing>,
-    ) -> Result<std::convert::Infallible, Close> {
+    ) -> Result<Infallible, Close> {
         let limits = &self.app.sockets;
         let (mut last_heard, mut next_check) = (Instant::now(), Instant::now() + limits.init_time);
         loop {
             tokio::select! {
                 () = self.missed.cancelled() => return Err(Close::MISSED_EVENTS),
-                () = self.shutdown.cancelled() => return Err(Close::SHUTTING_DOWN),
+                () = self.shutdown.cancelled() => return self.finish_requests(outgoing).await,
                 Some(outgoing) = outgoing.recv() => self.forward(outgoing).await?,
                 received = self.socket.recv() => {
                     let was_initialised = self.initialised;
@@ -95,6 +101,20 @@ impl Session<'_> {
                 }
             }
         }
+    }
+
+    /// At shutdown, queries and mutations that are under way still get their answers.
+    async fn finish_requests(
+        &mut self,
+        mut outgoing: mpsc::Receiver<Outgoing>,
+    ) -> Result<Infallible, Close> {
+        self.operations.retain(|_, task| !task.is_subscription);
+        while !self.operations.is_empty()
+            && let Some(answer) = outgoing.recv().await
+        {
+            self.forward(answer).await?;
+        }
+        Err(Close::SHUTTING_DOWN)
     }
 
     async fn send(&mut self, message: impl Into<Message>) -> Result<(), Close> {
@@ -203,7 +223,8 @@ impl Session<'_> {
         let prepared = gateway.prepare(&client, vec![operation], false).await?;
         let running =
             Running { app: self.app.clone(), id: id.clone(), outbox: self.outbox.clone() };
-        let task = if prepared.has(OperationType::Subscription) {
+        let is_subscription = prepared.has(OperationType::Subscription);
+        let task = if is_subscription {
             let subscription = gateway
                 .in_time(&client, gateway.subscribe(&client, prepared, self.missed.clone()))
                 .await?;
@@ -211,7 +232,8 @@ impl Session<'_> {
         } else {
             tokio::spawn(running.answer(client, prepared))
         };
-        self.operations.insert(id, AbortOnDropHandle::new(task));
+        self.operations
+            .insert(id, Task { is_subscription, _abort_on_drop: AbortOnDropHandle::new(task) });
         Ok(())
     }
 

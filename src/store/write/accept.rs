@@ -60,7 +60,13 @@ impl Scope {
                 (Some(_), _) => {
                     return Err(scope.caller.denied(DenialReason::Forbidden, Rule::Own));
                 }
-                (None, Some(user)) => db::insert(link, [user.clone()]).await.map(|()| user.id)?,
+                (None, Some(user)) => {
+                    // Another company's invitation may have made this address a user just now.
+                    if db::insert_new(link, vec![user.clone()]).await?.is_empty() {
+                        return Err(scope.caller.denied(DenialReason::Unauthenticated, Rule::Own));
+                    }
+                    user.id
+                }
                 (None, None) => return Err(Error::NotFound),
             };
             if scope.is_member(company.id, &invitation.email).await? {
