@@ -86,6 +86,24 @@ async fn the_database_itself_refuses_a_reference_to_nothing_and_a_second_assignm
 }
 
 #[tokio::test]
+async fn invitations_are_indexed_by_company_and_address_and_their_token_is_unique() {
+    let db = sample_database().await;
+    let sql = if db.is_postgres() {
+        "SELECT indexdef FROM pg_indexes WHERE tablename = 'invitations'"
+    } else {
+        "SELECT iif(list.\"unique\", 'UNIQUE (', '(') || group_concat(info.name, ', ') || ')'
+         FROM pragma_index_list('invitations') list, pragma_index_info(list.name) info
+         GROUP BY list.name"
+    };
+
+    let indexes = db.texts(sql).await;
+
+    let unique_token = |index: &String| index.contains("UNIQUE") && index.ends_with("(token_hash)");
+    assert!(indexes.iter().any(unique_token), "{indexes:#?}");
+    assert!(indexes.iter().any(|index| index.contains("(company_id, email")), "{indexes:#?}");
+}
+
+#[tokio::test]
 async fn passwords_are_argon2id_and_tokens_are_stored_only_as_hashes() {
     let db = sample_database().await;
 

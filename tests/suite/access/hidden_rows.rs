@@ -26,7 +26,7 @@ async fn a_hidden_a_missing_and_a_malformed_id_read_as_the_same_null() {
 
     for (caller, field, hidden) in [
         (&monteur, "project", &[LIGHTING, HARBOUR_LINE, GROCERY_TAX, BAKERY][..]),
-        (&monteur, "message", &[LIGHTING_TEXT, INBOX_TEXT, HARBOUR_LINE_TEXT]),
+        (&monteur, "message", &[LIGHTING_TEXT, INBOX_TEXT, HARBOUR_LINE_TEXT, GROCERY_VAT_TEXT]),
         (&monteur, "client", &[GROCERY]),
         (&monteur, "node", &[LIGHTING, LIGHTING_TEXT, GROCERY, MEISTER, FIRM_COMPANY]),
         (&worker, "project", &[GROCERY_TAX, GARAGE_VAT]),
