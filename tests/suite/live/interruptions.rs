@@ -71,6 +71,23 @@ async fn sigterm_finishes_the_requests_in_flight_and_closes_sockets_properly() {
 }
 
 #[tokio::test]
+async fn sigterm_lets_a_mutation_on_a_socket_finish_before_the_socket_is_closed() {
+    let mut app = TestApp::sample().await;
+    let mut socket = app.caller("meister").await.socket().await;
+    socket.subscribe("running", &long_mutation(200), json!({})).await;
+
+    app.server.signal("TERM");
+
+    let answer = socket.next().await;
+    assert!(answer["payload"]["data"]["p199"]["id"].is_string(), "{answer}");
+    assert_eq!(socket.next().await["type"], "complete");
+    assert_eq!(socket.closed().await, Some(1001));
+    drop(socket);
+    assert!(app.server.wait_for_exit().await.success());
+    assert_eq!(app.db.count(PROJECTS_MADE).await, 200);
+}
+
+#[tokio::test]
 async fn hanging_up_in_the_middle_of_a_mutation_leaves_nothing_open_or_half_done() {
     // More hang-ups than connections: one leaked by each would leave none.
     let app = TestApp::with_flags(&["--database-connections", "2"]).await;

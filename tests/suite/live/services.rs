@@ -6,6 +6,7 @@ use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Command};
 
+use sqlx::postgres::PgConnectOptions;
 use sqlx::{Connection, PgConnection};
 use tempfile::TempDir;
 use url::Url;
@@ -54,15 +55,18 @@ impl Service {
     }
 
     async fn start(&mut self, mut command: Command) {
-        let mut process = command.spawn().unwrap_or_else(|error| panic!("{command:?}: {error}"));
-        let ended = eventually("the service to answer", async || {
-            match PgConnection::connect(&self.url()).await {
-                Ok(_) => Some(None),
-                Err(_) => process.try_wait().unwrap().map(Some),
-            }
-        })
-        .await;
-        self.process = Some(process);
+        // A PgBouncer with stock settings turns away a client that asks for this parameter.
+        let probe = self.url().parse::<PgConnectOptions>().unwrap().extra_float_digits(None);
+        let spawned = command.spawn().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+        let process = self.process.insert(spawned);
+        let ended =
+            eventually("the service to answer", async || {
+                match PgConnection::connect_with(&probe).await {
+                    Ok(_) => Some(None),
+                    Err(_) => process.try_wait().unwrap().map(Some),
+                }
+            })
+            .await;
         assert_eq!(ended, None, "{}", self.log());
     }
 
@@ -165,8 +169,7 @@ impl PgBouncer {
         let settings = format!(
             "[databases]\npostgres = host={} port={} dbname={} user={} {password}\n\
              [pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {}\nunix_socket_dir =\nauth_type = any\n\
-             pool_mode = transaction\ndefault_pool_size = 3\nserver_round_robin = 1\n\
-             ignore_startup_parameters = extra_float_digits\n",
+             pool_mode = transaction\ndefault_pool_size = 3\nserver_round_robin = 1\n",
             target.host_str().unwrap(),
             target.port().unwrap_or(5432),
             target.path().trim_start_matches('/'),
