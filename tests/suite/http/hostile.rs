@@ -217,13 +217,9 @@ async fn a_long_value_is_not_copied_for_each_use() {
 
     for operation in [
         using("", &format!(r#"route(path: "{long}") {{ outcome }}"#)),
-        using("", &format!("{long}: role")),
         using("($path: String!)", "route(path: $path) { outcome }")
             .with("variables", json!({ "path": long })),
     ] {
-        // Sharing the value is as good as refusing it: then the request gets as far as its guard.
-        let code = Way::Post.send(&capped.caller(), &operation).await.code();
-        assert!(["LIMIT_EXCEEDED", "UNAUTHENTICATED"].contains(&&*code), "{code}");
-        capped.caller().run(TYPENAME).await.ok();
+        capped.assert_refuses(&[Way::Post], &operation, "max-body-bytes").await;
     }
 }

@@ -179,3 +179,15 @@ async fn a_shape_is_refused_before_any_database_work() {
 
     assert_eq!(app.server.metric("fieldgate_sql_statements_total").await, before);
 }
+
+#[tokio::test]
+async fn a_name_has_200_characters() {
+    let app = TestApp::sample().await;
+    let aliased = |length| format!("{{ {}: __typename }}", "x".repeat(length));
+
+    for way in Way::ALL {
+        way.run(&app.anonymous(), &aliased(200)).await.ok();
+        let over = way.run(&app.anonymous(), &aliased(201)).await;
+        assert_request_error(&over, "GRAPHQL_PARSE_FAILED");
+    }
+}

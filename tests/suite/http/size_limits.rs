@@ -107,15 +107,15 @@ async fn a_request_has_as_many_files_as_a_batch_has_operations() {
 async fn a_response_is_given_up_when_it_outgrows_its_limit() {
     let app = TestApp::with_flags(&["--max-response-bytes", "20000"]).await;
     let meister = app.caller("meister").await;
-    // Each copy adds 1,000 bytes and a few.
+    // Each copy adds about 200 bytes.
     let copies = |count| {
-        let names = repeated(count, |n| format!("{:x<990}: name", format!("n{n}")));
+        let names = repeated(count, |n| format!("{:x<187}: name", format!("n{n}")));
         format!("{{ viewer {{ user {{ {names} }} }} }}")
     };
 
     for way in Way::ALL {
-        way.run(&meister, &copies(19)).await.ok();
-        let over = way.run(&meister, &copies(21)).await;
+        way.run(&meister, &copies(95)).await.ok();
+        let over = way.run(&meister, &copies(105)).await;
         assert_eq!(over.error()["extensions"]["limit"], "max-response-bytes");
         assert_eq!(over.json()["data"], Value::Null);
     }
