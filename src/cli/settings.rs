@@ -82,8 +82,8 @@ pub struct Bounds {
     /// One uploaded file
     #[arg(long, value_name = "N", default_value = "26214400", value_parser = up_to(i32::MAX as u64))]
     max_upload_bytes: usize,
-    /// A response, and the rows that are held in memory for it
-    #[arg(long, value_name = "N", default_value = "134217728", value_parser = up_to(u32::MAX as u64))]
+    /// A response. The rows that are held in memory for it may take twice as much
+    #[arg(long, value_name = "N", default_value = "67108864", value_parser = up_to(u32::MAX as u64))]
     max_response_bytes: usize,
     /// Nesting of selections, of values and of JSON
     #[arg(long, value_name = "N", default_value = "32", value_parser = up_to(60))]

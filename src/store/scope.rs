@@ -11,6 +11,9 @@ use super::{Caller, Credential, Store};
 use crate::error::{Error, Result};
 use crate::policy::Access;
 
+/// A row takes more room in memory than in a response.
+const HELD_PER_RESPONSE_BYTE: usize = 2;
+
 #[derive(Clone)]
 pub struct Scope {
     request: Arc<Request>,
@@ -30,7 +33,7 @@ struct Request {
 }
 
 impl Store {
-    /// Looks the caller up. The scope then reads at most `max_bytes` of rows.
+    /// Looks the caller up. `max_bytes` is the limit on the response.
     pub async fn scope(
         self: &Arc<Self>,
         credential: Credential,
@@ -73,7 +76,7 @@ impl Scope {
     /// Counts memory that the request holds against its limit.
     pub fn charge(&self, bytes: usize) -> Result<()> {
         let before = self.request.bytes_read.fetch_add(bytes, Ordering::Relaxed);
-        if before + bytes > self.request.max_bytes {
+        if before + bytes > self.request.max_bytes.saturating_mul(HELD_PER_RESPONSE_BYTE) {
             Err(Error::ResponseTooLarge(self.max_bytes()))
         } else {
             Ok(())
