@@ -27,7 +27,7 @@ pub fn cases(schema: &Schema, default_count: u64) -> impl Iterator<Item = Case<'
         let seed = first.wrapping_add(offset);
         let random = Random::new(seed);
         let overlay = match seed % 8 {
-            0 => Overlay::default(),
+            1 => Overlay::default(),
             _ => random_overlay(&random, schema),
         };
         Case { seed, schema, overlay, world: random_world(&random), random }

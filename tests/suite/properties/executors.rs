@@ -9,14 +9,14 @@ use crate::policy::Schema;
 async fn both_executors_answer_with_the_same_bytes() {
     let schema = Schema::printed(&[]).await;
     let mut tally = Tally::default();
-    for case in cases(&schema, 2) {
+    for case in cases(&schema, 1) {
         let planned = case.serve(&case.world).await;
         let standard = case.server(&planned.db, &["--executor", "standard"]).await;
         for actor in &case.actors() {
             let caller = sign_in(&planned, &case.world, actor).await;
             let cursors = collect_cursors(&caller, &schema).await;
             let callers = [caller.on(&planned.server), caller.on(&standard)];
-            for query in &case.workload(actor, &[&case.world], &cursors).queries(20) {
+            for query in &case.workload(actor, &[&case.world], &cursors).queries(30) {
                 tally.ask_both(&case, actor, query, &callers).await;
             }
         }

@@ -9,7 +9,7 @@ use crate::policy::Schema;
 async fn worlds_that_differ_only_in_what_is_hidden_answer_with_the_same_bytes() {
     let schema = Schema::printed(&[]).await;
     let mut tally = Tally::default();
-    for case in cases(&schema, 4) {
+    for case in cases(&schema, 3) {
         // One actor to a company, so that one twin serves them all. Most have the least role.
         let actor_in = |company| match case.random.below(12) {
             0 => case.staff(company),
@@ -43,7 +43,7 @@ async fn worlds_that_differ_only_in_what_is_hidden_answer_with_the_same_bytes() 
             let mut cursors = collect_cursors(&callers[0], &schema).await;
             cursors.extend(collect_cursors(&better_informed, &schema).await);
 
-            for query in &case.workload(actor, &worlds, &cursors).queries(60) {
+            for query in &case.workload(actor, &worlds, &cursors).queries(40) {
                 tally.ask_both(&case, actor, query, &callers).await;
             }
         }

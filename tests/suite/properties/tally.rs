@@ -1,11 +1,11 @@
-//! Sends generated queries, compares answers, and makes sure that a run was not empty talk.
+//! Sends generated queries, compares answers, and makes sure that a run did reach data.
 
 use serde_json::Value;
 
 use super::case::Case;
 use super::generate::Query;
 use super::model::ANY;
-use super::world::{Actor, items};
+use super::world::{Actor, items, text};
 use crate::support::{Caller, Response};
 
 #[derive(Default)]
@@ -19,8 +19,9 @@ impl Tally {
     /// Counts a query, which must have been valid and must not have broken the server.
     fn count(&mut self, case: &Case, actor: &Actor, query: &Query, response: &Response) -> Value {
         let json = response.json();
-        let broke =
-            items(&json["errors"]).iter().any(|error| error["extensions"]["code"] == "INTERNAL");
+        let broke = items(&json["errors"])
+            .iter()
+            .any(|error| matches!(text(&error["extensions"]["code"]), "INTERNAL" | "UNAVAILABLE"));
         let Some(data) = json["data"].as_object().filter(|_| !broke) else {
             panic!("the query did not run: {}{}", response.body, case.report_query(actor, query));
         };

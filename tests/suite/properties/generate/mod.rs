@@ -6,6 +6,7 @@ mod overlay;
 mod query;
 mod random;
 mod records;
+mod style;
 mod twin;
 mod workload;
 

@@ -4,6 +4,7 @@ use async_graphql::parser::types::Type;
 use serde_json::{Map, Value, json};
 
 use super::Workload;
+use super::style::Style;
 use crate::policy::{Field, named};
 
 pub struct Query {
@@ -41,8 +42,7 @@ impl FromIterator<Part> for Part {
 
 pub(super) struct Writer<'a> {
     workload: &'a Workload<'a>,
-    /// Selects every field that needs no argument, and uses no directives.
-    thorough: bool,
+    style: Style,
     declarations: Vec<String>,
     variables: Map<String, Value>,
     /// Finished fragments, as (type, depth, body). A fragment's name is its index.
@@ -51,10 +51,10 @@ pub(super) struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(workload: &'a Workload<'a>, thorough: bool) -> Self {
+    pub fn new(workload: &'a Workload<'a>, style: Style) -> Self {
         Self {
             workload,
-            thorough,
+            style,
             declarations: Vec::new(),
             variables: Map::new(),
             fragments: Vec::new(),
@@ -74,7 +74,7 @@ impl<'a> Writer<'a> {
     }
 
     fn sometimes(&self, chance: usize) -> bool {
-        !self.thorough && self.workload.random.percent(chance)
+        self.style == Style::Random && self.workload.random.percent(chance)
     }
 
     /// One field, now and then twice with different subfields. `depth` is how many more relations
@@ -135,7 +135,7 @@ impl<'a> Writer<'a> {
                 (_, _, 0) => continue,
                 _ => (30, depth - 1),
             };
-            if self.thorough && field.arguments.iter().all(|argument| argument.ty.nullable) {
+            if self.style.always_selects(field) {
                 parts.push(self.field(on, field, Map::new(), depth, aliased));
             } else if self.sometimes(chance) {
                 let arguments = self.workload.arguments(field);
@@ -145,7 +145,7 @@ impl<'a> Writer<'a> {
                 );
             }
         }
-        if !self.thorough {
+        if self.style == Style::Random {
             // Fields of one name may differ in type between the members of an interface.
             for member in random.some(70, schema.implementers(on)) {
                 parts.push(self.fragment(member, depth.min(1), true));

@@ -4,6 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::query::Writer;
 use super::records::WORDS;
+use super::style::Style;
 use super::{Cursor, Query, Random};
 use crate::policy::{Field, Schema};
 use crate::properties::world::{Actor, World};
@@ -29,15 +30,15 @@ impl Workload<'_> {
     fn sweep(&self) -> Vec<Query> {
         let mut queries = Vec::new();
         for field in self.schema.fields("Query") {
-            if field.arguments.iter().all(|argument| argument.ty.nullable) {
-                queries.push(self.thorough(field, [json!({})], 1));
+            if Style::Everything.always_selects(field) {
+                queries.push(self.ask(field, [json!({})], Style::Everything));
             }
-            let searches = WORDS.map(|word| json!({ "search": word, "first": 1 }));
-            let filters = WORDS.map(|word| json!({ "filter": { "search": word }, "first": 1 }));
+            let searches = WORDS.map(|word| json!({ "search": word }));
+            let filters = WORDS.map(|word| json!({ "filter": { "search": word } }));
             for argument in &field.arguments {
                 match argument.name.as_str() {
-                    "search" => queries.push(self.thorough(field, searches.clone(), 0)),
-                    "filter" => queries.push(self.thorough(field, filters.clone(), 0)),
+                    "search" => queries.push(self.ask(field, searches.clone(), Style::Totals)),
+                    "filter" => queries.push(self.ask(field, filters.clone(), Style::Totals)),
                     _ => {}
                 }
             }
@@ -52,19 +53,15 @@ impl Workload<'_> {
         let ids = rows
             .filter(|row| row["companyId"] == self.actor.company_id || self.random.percent(15))
             .filter_map(|row| Some(json!({ "id": row.get("id")? })));
-        self.thorough(self.schema.field("Query", "node"), ids, 0)
+        self.ask(self.schema.field("Query", "node"), ids, Style::Everything)
     }
 
-    fn thorough(
-        &self,
-        field: &Field,
-        calls: impl IntoIterator<Item = Value>,
-        depth: usize,
-    ) -> Query {
-        let mut writer = Writer::new(self, true);
+    /// One query that calls a top-level field once for each set of arguments.
+    fn ask(&self, field: &Field, calls: impl IntoIterator<Item = Value>, style: Style) -> Query {
+        let mut writer = Writer::new(self, style);
         let roots = (calls.into_iter())
             .map(|call| serde_json::from_value::<Map<_, _>>(call).unwrap())
-            .map(|arguments| writer.field("Query", field, arguments, depth, false))
+            .map(|arguments| writer.field("Query", field, arguments, 1, false))
             .collect();
         writer.finish(roots)
     }
@@ -77,7 +74,7 @@ impl Workload<'_> {
         };
         let fields = self.schema.fields("Query").iter();
         let fields: Vec<_> = fields.flat_map(|field| vec![field; weight(field)]).collect();
-        let mut writer = Writer::new(self, false);
+        let mut writer = Writer::new(self, Style::Random);
         let roots = (0..=self.random.below(3))
             .map(|_| *self.random.pick(&fields))
             .map(|field| writer.field("Query", field, self.arguments(field), 2, false))

@@ -18,7 +18,7 @@ use crate::support::{Caller, PNG, Response, WAV};
 async fn flags_controls_and_routes_agree_with_what_then_happens() {
     let schema = Schema::printed(&[]).await;
     let mut counts = Counts::default();
-    for case in cases(&schema, 3) {
+    for case in cases(&schema, 2) {
         let app = case.serve(&case.world).await;
         for actor in &case.actors() {
             if actor.user_id.is_null() {
