@@ -43,7 +43,7 @@ impl Error {
     fn from_driver(error: &sqlx::Error) -> Self {
         use sqlx::Error::{Database, Io, PoolTimedOut, Protocol, Tls, WorkerCrashed};
         // PostgreSQL's classes for a lost connection, exhausted resources and a shutdown.
-        let is_outage = |code: &str| ["08", "53", "57"].iter().any(|it| code.starts_with(it));
+        let is_outage = |code: &str| ["080", "53", "57"].iter().any(|it| code.starts_with(it));
         match error {
             Io(_) | Tls(_) | Protocol(_) | PoolTimedOut | WorkerCrashed => Self::unavailable(error),
             Database(cause) if cause.is_unique_violation() => Self::Conflict,

@@ -28,9 +28,9 @@ pub async fn send(
     let values =
         |it: &Statement| SqlxValues(it.values.clone().unwrap_or(sea_orm::Values(Vec::new())));
     let text = AssertSqlSafe(match command {
-        Command::Sql(sql) => sql.text.as_str(),
-        Command::Orm(statement) => statement.sql.as_str(),
-        Command::Script(script) => script,
+        Command::Sql(sql) => sql.statement(),
+        Command::Orm(statement) => statement.sql.clone(),
+        Command::Script(script) => script.to_owned(),
     });
     match connection {
         Connection::Postgres(connection) => {

@@ -22,7 +22,7 @@ pub enum Param {
 
 #[derive(Clone)]
 pub struct Sql {
-    pub text: String,
+    text: String,
     params: Vec<Param>,
     pub postgres: bool,
 }
@@ -66,6 +66,23 @@ impl Sql {
     /// A substring test in which no character is special.
     pub fn contains(&self, column: &str, needle: &str) -> String {
         format!("{}({column}, {needle}) > 0", if self.postgres { "strpos" } else { "instr" })
+    }
+
+    /// The text, with a letter for each parameter's type. The driver finds a prepared statement by
+    /// its text alone, and one text can come with different parameters that it does not use.
+    pub(super) fn statement(&self) -> String {
+        let mut statement = String::with_capacity(self.text.len() + 4 + self.params.len());
+        statement.extend([&self.text, " -- "]);
+        statement.extend(self.params.iter().map(|param| match param {
+            Param::Id(_) => 'u',
+            Param::Ids(_) => 'U',
+            Param::Text(_) => 's',
+            Param::Bytes(_) => 'b',
+            Param::Int(_) => 'i',
+            Param::Time(_) => 't',
+            Param::Date(_) => 'd',
+        }));
+        statement
     }
 
     pub(super) fn postgres_arguments(&self) -> sqlx::Result<PgArguments> {

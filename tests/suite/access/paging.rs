@@ -231,3 +231,24 @@ async fn a_cursor_marks_a_place_whether_its_row_is_hidden_or_gone() {
     assert_eq!(while_hidden.data("projects.nodes.*.id"), json!([WIRING]));
     assert_eq!(once_gone.body, while_hidden.body);
 }
+
+#[tokio::test]
+async fn the_total_is_the_same_on_every_page_and_in_every_order() {
+    // One connection, so that all these requests meet the same prepared statements.
+    let app = TestApp::with_flags(&["--database-connections", "1"]).await;
+    let meister = app.caller("meister").await;
+    let query = "query($field: ProjectOrderField!, $after: String) {
+        projects(first: 1, after: $after, orderBy: { field: $field, direction: ASC }) {
+            totalCount pageInfo { endCursor }
+        }
+    }";
+
+    for field in ["CREATED_AT", "NAME", "DUE_DATE", "BUDGET"] {
+        let mut after = Value::Null;
+        for _ in 0..3 {
+            let page = meister.query(query, json!({ "field": field, "after": after })).await.ok();
+            assert_eq!(page.data("projects.totalCount"), 3, "{field}");
+            after = page.data("projects.pageInfo.endCursor");
+        }
+    }
+}
