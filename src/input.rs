@@ -21,7 +21,7 @@ pub fn text(field: &'static str, text: &str) -> Result<String> {
     if text.contains('\0') {
         Err(invalid(field, Text::InvalidCharacter))
     } else if text.chars().nth(MAX_TEXT_CHARS).is_some() {
-        Err(invalid(field, Text::TextTooLong))
+        Err(invalid(field, Text::TooLong))
     } else {
         Ok(text.to_owned())
     }

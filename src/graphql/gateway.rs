@@ -1,27 +1,24 @@
 //! The one way in, whatever the transport: prepare the operations, admit the caller, run them.
 
-use std::net::IpAddr;
 use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use async_graphql::parser::types::OperationType;
-use governor::clock::Clock;
 use governor::{DefaultKeyedRateLimiter, Quota};
 use tokio_util::task::TaskTracker;
-use uuid::Uuid;
 
+use super::admission::{Client, Payer};
 use super::define::{Context, Services};
 use super::execute::{Engine, Executor};
 use super::limits::Usage;
 use super::request::{self, Documents, Plan};
-use super::{Code, Detail, Limits, Operation, Refusal, Refusals, TrustedDocuments, write_refusals};
+use super::{Code, Limits, Operation, Refusal, Refusals, TrustedDocuments, write_refusals};
 use crate::auth::oidc::{Identity, Provider};
-use crate::auth::token;
 use crate::error::{Error, Result};
 use crate::files::Upload;
-use crate::policy::{Access, Language};
+use crate::policy::Access;
+use crate::store::Store;
 use crate::store::live::RightsReader;
-use crate::store::{Credential, Scope, Store};
 
 pub struct Settings {
     pub limits: Limits,
@@ -41,26 +38,8 @@ pub struct Gateway {
     pub(super) engine: Engine,
     pub(super) rights: RightsReader,
     documents: Documents,
-    identity_provider: Option<Provider>,
-    rate: Option<DefaultKeyedRateLimiter<Payer>>,
-}
-
-/// Who is asking, as far as the transport can tell.
-#[derive(Clone)]
-pub struct Client {
-    pub bearer: Option<String>,
-    pub company: Option<Uuid>,
-    pub language: Option<Language>,
-    pub address: IpAddr,
-    pub request_id: Uuid,
-    /// When the request's time is up.
-    pub deadline: tokio::time::Instant,
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Payer {
-    User(Uuid),
-    Address(IpAddr),
+    pub(super) identity_provider: Option<Provider>,
+    pub(super) rate: Option<DefaultKeyedRateLimiter<Payer>>,
 }
 
 /// A request's operations, each ready to run or refused.
@@ -212,72 +191,6 @@ impl Gateway {
         }
         answer.body.extend(prepared.is_batch.then_some(b']'));
         Ok(answer)
-    }
-
-    /// Looks the caller up, and counts their operations against the rate limit.
-    pub async fn admit(
-        &self,
-        client: &Client,
-        operations: usize,
-    ) -> Result<(Scope, Option<Identity>), Refusal> {
-        let (credential, identity) =
-            self.credential(client).await.map_err(|error| self.refuse(client, &error))?;
-        Ok((self.admit_as(client, credential, client.company, operations).await?, identity))
-    }
-
-    pub async fn admit_as(
-        &self,
-        client: &Client,
-        credential: Credential,
-        company: Option<Uuid>,
-        operations: usize,
-    ) -> Result<Scope, Refusal> {
-        let scope = self.store.scope(credential, company, self.limits.response_bytes).await;
-        let scope = scope.map_err(|error| self.refuse(client, &error))?;
-        self.charge(
-            scope.caller.user_id.map_or(Payer::Address(client.address), Payer::User),
-            operations,
-        )?;
-        Ok(scope)
-    }
-
-    /// With the identity, if a provider vouches for someone who has no user yet.
-    async fn credential(&self, client: &Client) -> Result<(Credential, Option<Identity>)> {
-        let (bearer, provider) = match (&client.bearer, &self.identity_provider) {
-            (None, _) => return Ok((Credential::Anonymous, None)),
-            // Our own tokens have no dot.
-            (Some(bearer), Some(provider)) if bearer.contains('.') => (bearer, provider),
-            (Some(bearer), _) => return Ok((Credential::Token(token::hash(bearer)), None)),
-        };
-        let Some(identity) = Box::pin(provider.verify(bearer)).await? else {
-            return Ok((Credential::Anonymous, None));
-        };
-        let credential = Box::pin(self.store.credential_of(&identity)).await?;
-        Ok((credential, (credential == Credential::Anonymous).then_some(identity)))
-    }
-
-    fn charge(&self, payer: Payer, operations: usize) -> Result<(), Refusal> {
-        let (Some(rate), Some(operations)) = (&self.rate, NonZeroU32::new(operations as u32))
-        else {
-            return Ok(());
-        };
-        let retry_after = match rate.check_key_n(&payer, operations) {
-            Ok(Ok(())) => return Ok(()),
-            Ok(Err(not_yet)) => not_yet.wait_time_from(rate.clock().now()),
-            Err(_) => std::time::Duration::from_secs(60),
-        };
-        let message =
-            format!("Too many requests: the limit rate-limit is {} a minute.", self.limits.rate);
-        Err(Refusal::new(Code::RateLimited, message)
-            .with(Detail::Rate { limit: "rate-limit", retry_after }))
-    }
-
-    /// Frees what the rate limit remembers of callers who have gone quiet.
-    pub fn forget_idle_callers(&self) {
-        if let Some(rate) = &self.rate {
-            rate.retain_recent();
-            rate.shrink_to_fit();
-        }
     }
 
     pub(super) fn context(

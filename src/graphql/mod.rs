@@ -1,5 +1,6 @@
 //! The GraphQL API and how it is run, apart from any transport.
 
+mod admission;
 mod api;
 mod define;
 mod execute;
@@ -12,9 +13,10 @@ mod subscription;
 
 use std::sync::LazyLock;
 
+pub use admission::Client;
 pub use define::Services;
 pub use execute::Executor;
-pub use gateway::{Answer, Client, Gateway, Prepared, Settings};
+pub use gateway::{Answer, Gateway, Prepared, Settings};
 pub use limits::Limits;
 pub use refusal::{Code, Detail, Refusal, Refusals, write_refusals};
 pub use request::{Operation, TrustedDocuments, parse_json};

@@ -38,7 +38,7 @@ pub enum Text {
     Internal,
     Required,
     InvalidName,
-    TextTooLong,
+    TooLong,
     InvalidCharacter,
     InvalidEmail,
     InvalidAmount,

@@ -30,7 +30,7 @@ pub fn define(schema: &mut Schema) {
 
 impl<T: Record + Any> ObjectBuilder<'_, T> {
     pub(super) fn node(self) -> Self {
-        self.is_a("Node").value(ID.0, ID.1, |row| row.id().into())
+        self.belongs_to("Node").value(ID.0, ID.1, |row| row.id().into())
     }
 }
 

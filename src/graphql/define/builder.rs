@@ -117,7 +117,7 @@ pub struct ObjectBuilder<'s, T> {
 }
 
 impl<T: Any + Send + Sync> ObjectBuilder<'_, T> {
-    pub fn is_a(self, interface_or_union: &'static str) -> Self {
+    pub fn belongs_to(self, interface_or_union: &'static str) -> Self {
         self.object.is_a.push(interface_or_union);
         self
     }

@@ -49,13 +49,13 @@ struct LoadColumns;
 
 impl BatchFn<ColumnKey, Arc<Loaded>> for LoadColumns {
     async fn load(&mut self, keys: &[ColumnKey]) -> HashMap<ColumnKey, Arc<Loaded>> {
-        let mut loaded = HashMap::new();
+        let mut loaded = Vec::with_capacity(keys.len());
         for key @ ColumnKey(level, field) in keys {
             let mut column = field.column(level).await;
             let children = column.children.drain(..).map(Arc::new).collect();
-            loaded.insert(key.clone(), Arc::new(Loaded { column, children }));
+            loaded.push((key.clone(), Arc::new(Loaded { column, children })));
         }
-        loaded
+        loaded.into_iter().collect()
     }
 }
 
