@@ -14,6 +14,11 @@ pub struct Dialect {
 }
 
 impl Dialect {
+    /// Columns that PostgreSQL keeps in an index, so that it can answer without the table.
+    pub fn include(&self, columns: &str) -> String {
+        if self.postgres { format!(" INCLUDE ({columns})") } else { String::new() }
+    }
+
     pub fn of(manager: &SchemaManager) -> Self {
         let postgres = manager.get_database_backend() == DbBackend::Postgres;
         let pick = |on_postgres, on_sqlite| if postgres { on_postgres } else { on_sqlite };

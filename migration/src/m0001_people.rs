@@ -22,6 +22,7 @@ impl MigrationTrait for Migration {
         for values in [PROFILE, STATUS, PLATFORM_ROLE, ROLE] {
             values.create(manager).await?;
         }
+        let with_name = Dialect::of(manager).include("name, platform_role");
         let Dialect { uuid, bytes, time, key, timestamps, .. } = Dialect::of(manager);
         let profile = PROFILE.column(manager, "profile");
         let status = STATUS.column(manager, "status");
@@ -41,7 +42,7 @@ impl MigrationTrait for Migration {
             CREATE INDEX companies_by_name ON companies (name_key, id);
 
             CREATE TABLE users (
-                id {uuid} NOT NULL PRIMARY KEY,
+                id {uuid} NOT NULL,
                 email text NOT NULL UNIQUE,
                 email_key {key} NOT NULL,
                 name text NOT NULL,
@@ -53,6 +54,7 @@ impl MigrationTrait for Migration {
                 oidc_issuer text,
                 oidc_subject text,
                 {timestamps},
+                PRIMARY KEY (id){with_name},
                 UNIQUE (oidc_issuer, oidc_subject)
             );
             CREATE INDEX users_by_name ON users (name_key, id);

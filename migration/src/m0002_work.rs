@@ -21,6 +21,8 @@ impl MigrationTrait for Migration {
         for values in [PROJECT_STATUS, MESSAGE_KIND, MESSAGE_STATUS] {
             values.create(manager).await?;
         }
+        let with_summary =
+            Dialect::of(manager).include("company_id, client_id, created_at, status, name");
         let Dialect { uuid, date, key, timestamps, .. } = Dialect::of(manager);
         let project_status = PROJECT_STATUS.column(manager, "status");
         let message_kind = MESSAGE_KIND.column(manager, "kind");
@@ -42,7 +44,7 @@ impl MigrationTrait for Migration {
             CREATE INDEX clients_by_name ON clients (company_id, name_key, id);
 
             CREATE TABLE projects (
-                id {uuid} NOT NULL PRIMARY KEY,
+                id {uuid} NOT NULL,
                 company_id {uuid} NOT NULL REFERENCES companies,
                 name text NOT NULL,
                 name_key {key} NOT NULL,
@@ -58,6 +60,7 @@ impl MigrationTrait for Migration {
                 client_id {uuid},
                 created_by_id {uuid} REFERENCES users ON DELETE SET NULL,
                 {timestamps},
+                PRIMARY KEY (id){with_summary},
                 UNIQUE (id, company_id),
                 FOREIGN KEY (client_id, company_id) REFERENCES clients (id, company_id)
             );

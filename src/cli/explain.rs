@@ -89,7 +89,12 @@ impl Explain {
             }
             (Err(DenialReason::Forbidden), _) => "denied: the rule does not hold".to_owned(),
             (Ok(()), Some(role)) => format!("denied: they do not manage the role {}", role.name()),
-            (Ok(()), None) => "allowed".to_owned(),
+            (Ok(()), None) => {
+                match own_condition(scope, name, self.id.unwrap_or_default()).await? {
+                    Some(obstacle) => format!("denied: {obstacle}"),
+                    None => "allowed".to_owned(),
+                }
+            }
         };
 
         let rule = access.policy.rule(name);
@@ -117,6 +122,33 @@ impl Explain {
         }
         Ok(lines)
     }
+}
+
+/// What stops the few operations that ask more of their row than that it is visible.
+async fn own_condition(scope: &Scope, operation: &str, id: Uuid) -> Result<Option<&'static str>> {
+    let (caller, message) = (&*scope.caller, scope.find::<Message>(id, &Fields::All).await?);
+    Ok(match (operation, message, scope.find::<User>(id, &Fields::All).await?) {
+        ("Mutation.setTranscript", Some(message), _) if !message.takes_transcript_from(caller) => {
+            Some("it is no voice message, or another's and they lack inbox:assign")
+        }
+        ("Mutation.confirmMessageAssignment", Some(message), _)
+            if !message.is_unfiled_by(caller) =>
+        {
+            Some("it is not their own unfiled message")
+        }
+        ("Query.projectDraft", Some(message), _) if message.project_id.is_some() => {
+            Some("it is not in the inbox")
+        }
+        ("Mutation.deleteUser", _, Some(user)) if caller.is(Some(user.id)) => {
+            Some("nobody deletes themselves")
+        }
+        ("Mutation.deleteUser", _, Some(user))
+            if caller.access.require_outranks(user.platform_role).is_err() =>
+        {
+            Some("deleting platform staff needs platform:manage")
+        }
+        _ => None,
+    })
 }
 
 /// The type of the row that an operation's first id names.

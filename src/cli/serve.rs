@@ -29,7 +29,7 @@ pub struct Serve {
     #[arg(long, value_name = "URL")]
     pub direct_database_url: Option<String>,
     /// The most connections to the database
-    #[arg(long, value_name = "N", default_value = "16", value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(long, value_name = "N", default_value = "8", value_parser = clap::value_parser!(u16).range(1..))]
     pub database_connections: u16,
     /// Where uploads are kept: a folder, or s3://BUCKET/PREFIX
     #[arg(long, value_name = "URL", default_value = "fieldgate-files")]

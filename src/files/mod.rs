@@ -59,7 +59,10 @@ impl Files {
         if let Some(store) = self.store.get() {
             return Ok(store);
         }
-        std::fs::create_dir_all(&self.folder).map_err(away)?;
+        let mut folders = std::fs::DirBuilder::new();
+        #[cfg(unix)]
+        std::os::unix::fs::DirBuilderExt::mode(&mut folders, 0o700);
+        folders.recursive(true).create(&self.folder).map_err(away)?;
         let local = LocalFileSystem::new_with_prefix(&self.folder).map_err(away)?;
         Ok(self.store.get_or_init(|| Arc::new(local.with_fsync(true))))
     }

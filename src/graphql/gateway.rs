@@ -18,7 +18,6 @@ use crate::error::{Error, Result};
 use crate::files::Upload;
 use crate::policy::Access;
 use crate::store::Store;
-use crate::store::live::RightsReader;
 
 pub struct Settings {
     pub limits: Limits,
@@ -36,7 +35,7 @@ pub struct Gateway {
     /// Mutations and sockets, which a shutdown waits for.
     pub tasks: TaskTracker,
     pub(super) engine: Engine,
-    pub(super) rights: RightsReader,
+
     documents: Documents,
     pub(super) identity_provider: Option<Provider>,
     pub(super) rate: Option<DefaultKeyedRateLimiter<Payer>>,
@@ -95,7 +94,7 @@ impl Gateway {
         let engine = Engine::new(super::schema(federation), executor, introspection)?;
         Ok(Arc::new(Self {
             documents: Documents::new(trusted_documents, &engine, &limits).await?,
-            rights: RightsReader::start(store.clone()),
+
             rate: NonZeroU32::new(limits.rate)
                 .map(|rate| DefaultKeyedRateLimiter::keyed(Quota::per_minute(rate))),
             tasks: TaskTracker::new(),

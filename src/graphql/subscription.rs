@@ -128,10 +128,10 @@ impl Subscription {
     /// Authorizes the event with the rights of this moment, and reads it through them.
     pub async fn deliver(&mut self, event: Event) -> Delivery {
         let gateway = self.gateway.clone();
-        let Ok(scope) = gateway
-            .rights
-            .scope(self.credential, self.company, gateway.limits.response_bytes)
-            .await
+        // The nil id keeps a subscription that began with no company from drifting into one.
+        let company = Some(self.company.unwrap_or_default());
+        let Ok(scope) =
+            gateway.store.scope(self.credential, company, gateway.limits.response_bytes).await
         else {
             return Delivery { missed: true, ..Delivery::default() };
         };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use entity::{PlatformRole, Role};
 use uuid::Uuid;
 
-use super::db::{Link, Row};
+use super::db::{Link, Param, Row, Sql};
 use crate::auth::token::TokenHash;
 use crate::clock::{self, Time};
 use crate::error::{Error, Result};
@@ -35,39 +35,81 @@ pub struct Caller {
     pub(super) chosen_company: Option<Uuid>,
 }
 
+/// A credential, and the company that was chosen with it.
+pub(super) type Ask = (Credential, Option<Uuid>);
+
 /// A user with the company that they ask in, as one row.
-#[derive(Clone)]
-struct Found {
+pub(super) struct Found {
     user_id: Uuid,
     platform_role: Option<PlatformRole>,
     session: Option<(Uuid, Time)>,
     company: Option<(Uuid, Standing)>,
 }
 
-const USER_AND_COMPANY: &str =
-    "u.id, u.platform_role, co.id, co.profile, co.status, ms.role, ms.toggles";
-
-fn company_join(company: &str) -> String {
-    format!(
-        "LEFT JOIN companies co ON co.id = {company} \
-         LEFT JOIN memberships ms \
-           ON ms.user_id = u.id AND ms.company_id = co.id AND ms.deactivated_at IS NULL"
-    )
-}
-
 impl Found {
-    fn read(row: &Row, with_session: bool) -> Result<Self> {
+    /// In the order of `asks`, with one statement for each kind of credential among them.
+    pub async fn find_all(link: &Link, asks: &[Ask]) -> Result<Vec<Option<Self>>> {
+        let mut found: Vec<_> = asks.iter().map(|_| None).collect();
+        for key_column in ["s.token_hash", "s.id", "u.id"] {
+            let (mut places, mut hashes, mut ids, mut companies) = (vec![], vec![], vec![], vec![]);
+            for (place, (credential, company)) in asks.iter().enumerate() {
+                match (*credential, key_column) {
+                    (Credential::Token(hash), "s.token_hash") => hashes.push(hash),
+                    (Credential::Session(id), "s.id") | (Credential::User { id, .. }, "u.id") => {
+                        ids.push(id)
+                    }
+                    _ => continue,
+                }
+                places.push(place);
+                companies.push(*company);
+            }
+            if places.is_empty() {
+                continue;
+            }
+            let keys = if ids.is_empty() { Param::Hashes(hashes) } else { Param::Ids(ids) };
+            let sql = Self::statement(link, key_column, keys, companies);
+            for (number, row) in link.rows(&sql, Self::read).await? {
+                found[places[number - 1]] = Some(row);
+            }
+        }
+        Ok(found)
+    }
+
+    fn statement(link: &Link, key_column: &str, keys: Param, companies: Vec<Option<Uuid>>) -> Sql {
+        let (session, users, company) = match key_column {
+            "u.id" => ("NULL, NULL", "users u", "k.company"),
+            _ => (
+                "s.id, s.expires_at",
+                "sessions s JOIN users u ON u.id = s.user_id",
+                "coalesce(k.company, s.company_id)",
+            ),
+        };
+        let mut sql = link.sql();
+        let keys = sql.numbered(keys, companies);
+        sql.text(format!(
+            "SELECT u.id, u.platform_role, co.id, co.profile, co.status, ms.role, ms.toggles, {session}, k.n \
+             FROM {keys} CROSS JOIN {users} \
+             LEFT JOIN companies co ON co.id = {company} \
+             LEFT JOIN memberships ms \
+               ON ms.user_id = u.id AND ms.company_id = {company} AND ms.deactivated_at IS NULL \
+             WHERE {key_column} = k.key"
+        ))
+    }
+
+    /// With its number in the statement's keys.
+    fn read(row: &Row) -> Result<(usize, Self)> {
         let standing = |id| -> Result<_> {
             let role: Option<Role> = row.get(5)?;
             let toggles = row.get::<Option<Toggles>>(6)?.unwrap_or_default();
             Ok((id, Standing { profile: row.get(3)?, status: row.get(4)?, role, toggles }))
         };
-        Ok(Self {
+        let found = Self {
             user_id: row.get(0)?,
             platform_role: row.get(1)?,
             company: row.get::<Option<Uuid>>(2)?.map(standing).transpose()?,
-            session: if with_session { Some((row.get(7)?, row.get(8)?)) } else { None },
-        })
+            session: row.get::<Option<Uuid>>(7)?.zip(row.get(8)?),
+        };
+        Ok((row.get::<i64>(9)? as usize, found))
     }
 
     fn into_caller(
@@ -135,91 +177,30 @@ impl Caller {
         user.is_some() && user == self.user_id
     }
 
+    /// On the request's own connection, and so inside its transaction.
+    pub(super) async fn read(link: &Link, policy: Arc<Policy>, ask: Ask) -> Result<Self> {
+        let found = Found::find_all(link, &[ask]).await?.pop().flatten();
+        Self::of(found, link, policy, ask).await
+    }
+
     /// The active company is the chosen one, else the session's, else the oldest membership's.
     /// One that the caller cannot use gives no company: it never falls through to the next.
-    pub(super) async fn read(
+    pub(super) async fn of(
+        mut found: Option<Found>,
         link: &Link,
         policy: Arc<Policy>,
-        credential: Credential,
-        chosen_company: Option<Uuid>,
+        (credential, chosen): Ask,
     ) -> Result<Self> {
-        let mut company = chosen_company;
-        loop {
-            let Some(found) = find(link, credential, company).await? else {
-                return Ok(Self::anonymous(policy));
-            };
-            if company.is_none() && found.company.is_none() {
-                company = oldest_membership(link, found.user_id).await?;
-                if company.is_some() {
-                    continue;
-                }
-            }
-            return Ok(found.into_caller(&policy, credential.until(), chosen_company));
-        }
-    }
-
-    /// Reads many callers of one company, in at most two statements.
-    pub(super) async fn read_many(
-        link: &Link,
-        policy: Arc<Policy>,
-        credentials: &[Credential],
-        company: Uuid,
-    ) -> Result<Vec<Self>> {
-        let key = |credential: &Credential| match *credential {
-            Credential::Session(id) => Some((true, id)),
-            Credential::User { id, .. } => Some((false, id)),
-            Credential::Anonymous | Credential::Token(_) => None,
-        };
-        let mut found = std::collections::HashMap::new();
-        for sessions in [true, false] {
-            let keys = credentials.iter().filter_map(key).filter(|key| key.0 == sessions);
-            let ids: Vec<_> = keys.map(|key| key.1).collect();
-            if ids.is_empty() {
-                continue;
-            }
-            let mut sql = link.sql().with(company);
-            let (keys, join) = (sql.keys(&ids), company_join("$1"));
-            let sql = sql.text(if sessions {
-                format!(
-                    "SELECT {USER_AND_COMPANY}, s.id, s.expires_at FROM {keys} \
-                     CROSS JOIN sessions s JOIN users u ON u.id = s.user_id {join} WHERE s.id = k.id"
-                )
-            } else {
-                format!("SELECT {USER_AND_COMPANY} FROM {keys} CROSS JOIN users u {join} WHERE u.id = k.id")
-            });
-            for row in link.rows(&sql, |row| Found::read(row, sessions)).await? {
-                found.insert((sessions, row.session.map_or(row.user_id, |(id, _)| id)), row);
-            }
-        }
-        let caller = |credential: &Credential| match key(credential).and_then(|key| found.get(&key))
+        if let (Some(Found { company: None, user_id, .. }), None) = (&found, chosen)
+            && let Some(oldest) = oldest_membership(link, *user_id).await?
         {
-            Some(row) => row.clone().into_caller(&policy, credential.until(), Some(company)),
-            None => Self::anonymous(policy.clone()),
-        };
-        Ok(credentials.iter().map(caller).collect())
+            found = Found::find_all(link, &[(credential, Some(oldest))]).await?.pop().flatten();
+        }
+        Ok(match found {
+            Some(found) => found.into_caller(&policy, credential.until(), chosen),
+            None => Self::anonymous(policy),
+        })
     }
-}
-
-async fn find(link: &Link, credential: Credential, company: Option<Uuid>) -> Result<Option<Found>> {
-    let of_session = |column: &str| {
-        format!(
-            "SELECT {USER_AND_COMPANY}, s.id, s.expires_at \
-             FROM sessions s JOIN users u ON u.id = s.user_id {} WHERE s.{column} = $2",
-            company_join("coalesce($1, s.company_id)")
-        )
-    };
-    let sql = link.sql().with(company);
-    let sql = match credential {
-        Credential::Anonymous => return Ok(None),
-        Credential::Token(hash) => sql.with(hash).text(of_session("token_hash")),
-        Credential::Session(id) => sql.with(id).text(of_session("id")),
-        Credential::User { id, .. } => sql.with(id).text(format!(
-            "SELECT {USER_AND_COMPANY} FROM users u {} WHERE u.id = $2",
-            company_join("$1")
-        )),
-    };
-    let with_session = !matches!(credential, Credential::User { .. });
-    Ok(link.rows(&sql, |row| Found::read(row, with_session)).await?.pop())
 }
 
 pub(super) async fn oldest_membership(link: &Link, user_id: Uuid) -> Result<Option<Uuid>> {

@@ -11,6 +11,7 @@ pub mod live;
 pub mod operator;
 pub mod queues;
 mod read;
+mod roll_call;
 mod scope;
 mod single_sign_on;
 pub mod transfer;
@@ -33,6 +34,7 @@ pub use write::*;
 pub struct Store {
     database: Arc<Database>,
     policy: ArcSwap<Policy>,
+    roll_call: roll_call::RollCall,
     pub hub: live::Hub,
     /// Woken when this instance has queued a mail.
     pub mail_queued: Notify,
@@ -44,8 +46,10 @@ impl Store {
         settings: &DatabaseSettings,
         policy: Arc<Policy>,
     ) -> anyhow::Result<Arc<Self>> {
+        let database = Database::open(settings).await?;
         Ok(Arc::new(Self {
-            database: Database::open(settings).await?,
+            roll_call: roll_call::RollCall::start(database.clone()),
+            database,
             policy: policy.into(),
             hub: live::Hub::default(),
             mail_queued: Notify::new(),

@@ -7,6 +7,7 @@ use arc_swap::ArcSwap;
 use uuid::Uuid;
 
 use super::db::{Link, Sql};
+use super::read::KnownUsers;
 use super::{Caller, Credential, Store};
 use crate::error::{Error, Result};
 use crate::policy::Access;
@@ -28,6 +29,7 @@ struct Request {
     link: Link,
     /// The caller as last read. A write renews it, so a change holds from the next field on.
     latest_caller: ArcSwap<Caller>,
+    known_users: KnownUsers,
     bytes_read: AtomicUsize,
     max_bytes: usize,
 }
@@ -40,17 +42,23 @@ impl Store {
         company: Option<Uuid>,
         max_bytes: usize,
     ) -> Result<Scope> {
-        let link = Link::new(self.database.clone());
-        let caller = Caller::read(&link, self.policy(), credential, company).await?;
-        Ok(self.bind(link, caller, max_bytes))
-    }
-
-    pub(super) fn bind(self: &Arc<Self>, link: Link, caller: Caller, max_bytes: usize) -> Scope {
+        let (link, ask) = (Link::new(self.database.clone()), (credential, company));
+        let found = match credential {
+            Credential::Anonymous => None,
+            _ => self.roll_call.find(ask).await?,
+        };
+        let caller = Caller::of(found, &link, self.policy(), ask).await?;
         let caller = Arc::new(caller);
         let latest_caller = caller.clone().into();
-        let request =
-            Request { store: self.clone(), link, latest_caller, bytes_read: 0.into(), max_bytes };
-        Scope { request: Arc::new(request), caller, operation: "" }
+        let request = Request {
+            store: self.clone(),
+            link,
+            latest_caller,
+            known_users: KnownUsers::default(),
+            bytes_read: 0.into(),
+            max_bytes,
+        };
+        Ok(Scope { request: Arc::new(request), caller, operation: "" })
     }
 }
 
@@ -96,6 +104,10 @@ impl Scope {
         &self.request.link
     }
 
+    pub(super) fn known_users(&self) -> &KnownUsers {
+        &self.request.known_users
+    }
+
     pub(super) fn store(&self) -> &Store {
         &self.request.store
     }
@@ -111,7 +123,8 @@ impl Scope {
         credential: Credential,
         company: Option<Uuid>,
     ) -> Result<Self> {
-        let caller = Caller::read(self.link(), self.store().policy(), credential, company).await?;
+        let caller =
+            Caller::read(self.link(), self.store().policy(), (credential, company)).await?;
         Ok(Self { caller: Arc::new(caller), ..self.clone() })
     }
 

@@ -55,12 +55,17 @@ async fn migrate(database: &DatabaseConnection, target: &Target) -> Result<(), D
     transaction.commit().await
 }
 
-/// A file beside the database, since closing the database's own file would drop SQLite's locks.
+/// Makes a missing database. The lock is on a file beside it, since closing the database's own file would drop SQLite's locks.
 async fn lock_sqlite(target: &Target) -> anyhow::Result<Option<File>> {
     let Some(mut path) = target.sqlite_file() else { return Ok(None) };
-    path.as_mut_os_string().push("-lock");
-    let locked = tokio::task::spawn_blocking(|| {
-        let file = File::options().create(true).append(true).open(path)?;
+    let locked = tokio::task::spawn_blocking(move || {
+        let mut options = File::options();
+        // It will hold password hashes. SQLite gives its other files the same mode.
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        options.create(true).append(true).open(&path)?;
+        path.as_mut_os_string().push("-lock");
+        let file = options.open(path)?;
         file.lock().map(|()| file)
     });
     Ok(Some(locked.await??))

@@ -18,7 +18,7 @@ pub use link::{Link, Lock};
 pub use orm::{each, insert, insert_new, update};
 pub use pool::Target;
 pub use row::{Cell, Row};
-pub use sql::Sql;
+pub use sql::{Param, Sql};
 
 pub struct DatabaseSettings {
     pub url: String,

@@ -23,6 +23,10 @@ impl Row {
         T::read(self, index)?.or_else(T::null).ok_or_else(|| Error::internal("an unexpected NULL"))
     }
 
+    fn json<T: serde::de::DeserializeOwned>(&self, index: usize) -> Result<Option<T>> {
+        self.decode::<&str>(index)?.map(serde_json::from_str).transpose().map_err(Error::internal)
+    }
+
     fn decode<'r, T>(&'r self, index: usize) -> Result<Option<T>>
     where
         T: Decode<'r, Postgres> + Decode<'r, Sqlite>,
@@ -83,9 +87,22 @@ impl Cell for String {
     }
 }
 
+impl Cell for Vec<Uuid> {
+    fn read(row: &Row, index: usize) -> Result<Option<Self>> {
+        match row {
+            Row::Postgres(row) => Ok(row.try_get_unchecked(index)?),
+            Row::Sqlite(_) => row.json(index),
+        }
+    }
+
+    fn unread() -> Self {
+        Self::new()
+    }
+}
+
 impl Cell for Toggles {
     fn read(row: &Row, index: usize) -> Result<Option<Self>> {
-        row.decode::<&str>(index)?.map(serde_json::from_str).transpose().map_err(Error::internal)
+        row.json(index)
     }
 
     fn unread() -> Self {

@@ -1,18 +1,21 @@
 //! A statement under construction. Values only ever reach it as numbered parameters.
 
 use chrono::NaiveDate;
-use sqlx::encode::Encode;
+use serde::Serialize;
+use sqlx::Arguments;
 use sqlx::postgres::PgArguments;
 use sqlx::sqlite::SqliteArguments;
-use sqlx::{Arguments, Type};
 use uuid::Uuid;
 
+use crate::auth::token;
 use crate::clock::Time;
 
 #[derive(Clone, Debug)]
 pub enum Param {
     Id(Option<Uuid>),
     Ids(Vec<Uuid>),
+    OptionalIds(Vec<Option<Uuid>>),
+    Hashes(Vec<[u8; 32]>),
     Text(String),
     Bytes(Vec<u8>),
     Int(Option<i64>),
@@ -63,6 +66,39 @@ impl Sql {
         }
     }
 
+    /// Whether a column holds one of these ids. Without `by_index` it is only a filter.
+    pub fn among(&mut self, column: &str, ids: &[Uuid], by_index: bool) -> String {
+        let ids = self.bind(Param::Ids(ids.to_vec()));
+        match (self.postgres, by_index) {
+            (true, true) => format!("{column} = ANY ({ids})"),
+            (true, false) => format!("array_position({ids}, {column}) IS NOT NULL"),
+            (false, true) => format!("{column} IN (SELECT unhex(value) FROM json_each({ids}))"),
+            (false, false) => format!("+{column} IN (SELECT unhex(value) FROM json_each({ids}))"),
+        }
+    }
+
+    /// An aggregate of ids, which is read as a `Vec<Uuid>`.
+    pub fn gathered(&self, id: &str) -> String {
+        if self.postgres {
+            format!("array_agg({id})")
+        } else {
+            format!("json_group_array(hex({id}))")
+        }
+    }
+
+    /// A table `k` of secrets or ids with a company each: `k.key`, `k.company`, and from 1 `k.n`.
+    pub fn numbered(&mut self, keys: Param, companies: Vec<Option<Uuid>>) -> String {
+        let (keys, companies) = (self.bind(keys), self.bind(Param::OptionalIds(companies)));
+        if self.postgres {
+            format!("unnest({keys}, {companies}) WITH ORDINALITY AS k (key, company, n)")
+        } else {
+            format!(
+                "(SELECT unhex(value) AS key, unhex({companies} ->> j.key) AS company, j.key + 1 AS n \
+                 FROM json_each({keys}) j) AS k"
+            )
+        }
+    }
+
     /// A substring test in which no character is special.
     pub fn contains(&self, column: &str, needle: &str) -> String {
         format!("{}({column}, {needle}) > 0", if self.postgres { "strpos" } else { "instr" })
@@ -75,7 +111,8 @@ impl Sql {
         statement.extend([&self.text, " -- "]);
         statement.extend(self.params.iter().map(|param| match param {
             Param::Id(_) => 'u',
-            Param::Ids(_) => 'U',
+            Param::Ids(_) | Param::OptionalIds(_) => 'U',
+            Param::Hashes(_) => 'B',
             Param::Text(_) => 's',
             Param::Bytes(_) => 'b',
             Param::Int(_) => 'i',
@@ -86,33 +123,37 @@ impl Sql {
     }
 
     pub(super) fn postgres_arguments(&self) -> sqlx::Result<PgArguments> {
-        self.arguments(|arguments: &mut PgArguments, ids| arguments.add(ids))
-    }
-
-    pub(super) fn sqlite_arguments(&self) -> sqlx::Result<SqliteArguments> {
-        self.arguments(|arguments: &mut SqliteArguments, ids| {
-            arguments.add(serde_json::to_string(&Vec::from_iter(ids.iter().map(Uuid::as_simple)))?)
-        })
-    }
-
-    fn arguments<A: Arguments>(
-        &self,
-        add_ids: impl Fn(&mut A, &[Uuid]) -> Result<(), sqlx::error::BoxDynError>,
-    ) -> sqlx::Result<A>
-    where
-        Option<Uuid>: for<'q> Encode<'q, A::Database> + Type<A::Database>,
-        String: for<'q> Encode<'q, A::Database> + Type<A::Database>,
-        Vec<u8>: for<'q> Encode<'q, A::Database> + Type<A::Database>,
-        Option<i64>: for<'q> Encode<'q, A::Database> + Type<A::Database>,
-        Time: for<'q> Encode<'q, A::Database> + Type<A::Database>,
-        Option<NaiveDate>: for<'q> Encode<'q, A::Database> + Type<A::Database>,
-    {
-        let mut arguments = A::default();
-        arguments.reserve(self.params.len(), 24 * self.params.len());
+        let mut arguments = PgArguments::default();
+        arguments.reserve(self.params.len(), 512);
         for param in &self.params {
             let added = match param {
                 Param::Id(id) => arguments.add(id),
-                Param::Ids(ids) => add_ids(&mut arguments, ids),
+                Param::Ids(ids) => arguments.add(ids),
+                Param::OptionalIds(ids) => arguments.add(ids),
+                Param::Hashes(hashes) => arguments.add(hashes),
+                Param::Text(text) => arguments.add(text),
+                Param::Bytes(bytes) => arguments.add(bytes),
+                Param::Int(number) => arguments.add(number),
+                Param::Time(time) => arguments.add(time),
+                Param::Date(date) => arguments.add(date),
+            };
+            added.map_err(sqlx::Error::Encode)?;
+        }
+        Ok(arguments)
+    }
+
+    /// SQLite has no arrays, so a list goes as JSON, in hex.
+    pub(super) fn sqlite_arguments(&self) -> sqlx::Result<SqliteArguments> {
+        fn list<T, H: Serialize>(items: &[T], hex: impl Fn(&T) -> H) -> String {
+            serde_json::json!(Vec::from_iter(items.iter().map(hex))).to_string()
+        }
+        let mut arguments = SqliteArguments::default();
+        for param in &self.params {
+            let added = match param {
+                Param::Id(id) => arguments.add(id),
+                Param::Ids(ids) => arguments.add(list(ids, |id| id.simple())),
+                Param::OptionalIds(ids) => arguments.add(list(ids, |id| id.map(Uuid::simple))),
+                Param::Hashes(hashes) => arguments.add(list(hashes, |hash| token::to_hex(hash))),
                 Param::Text(text) => arguments.add(text),
                 Param::Bytes(bytes) => arguments.add(bytes),
                 Param::Int(number) => arguments.add(number),

@@ -3,11 +3,9 @@
 mod event;
 mod hub;
 mod listener;
-mod rights;
 
 pub use event::{Event, Topic};
 pub use hub::{Hub, Interest, Refused, Subscriber};
-pub use rights::RightsReader;
 
 use super::Store;
 use super::db::Link;

@@ -11,7 +11,7 @@ use super::record::{Column, Reader, Record};
 use super::{Fields, Page, PageRequest, rules};
 use crate::clock::Time;
 use crate::error::Result;
-use crate::policy::{Access, Facts};
+use crate::policy::{Access, Facts, Permission};
 use crate::store::db::Sql;
 use crate::store::{Caller, Scope};
 
@@ -77,6 +77,17 @@ pub struct Attachment {
 impl Message {
     pub fn facts(&self, caller: &Caller) -> Facts {
         Facts { own: caller.is(self.author_id), ..Facts::ANY_ROW }
+    }
+
+    /// Whether `setTranscript` finds it.
+    pub fn takes_transcript_from(&self, caller: &Caller) -> bool {
+        let is_theirs = caller.is(self.author_id) || caller.access.has(Permission::InboxAssign);
+        self.kind == MessageKind::Voice && is_theirs
+    }
+
+    /// Whether `confirmMessageAssignment` finds it.
+    pub fn is_unfiled_by(&self, caller: &Caller) -> bool {
+        caller.is(self.author_id) && self.project_id.is_none()
     }
 
     pub fn attachment(&self) -> Option<Attachment> {

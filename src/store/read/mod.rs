@@ -11,6 +11,7 @@ mod page;
 mod people;
 mod projects;
 mod record;
+mod related_users;
 pub(super) mod rules;
 
 pub use activity::Activity;
@@ -22,3 +23,4 @@ pub use page::{Edge, Page, PageRequest};
 pub use people::{Member, OwnMembership, User};
 pub use projects::{Direction, Project, ProjectFilter, ProjectOrderField, ProjectStats};
 pub use record::{Fields, Record};
+pub(super) use related_users::KnownUsers;

@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use super::cursor::Order;
 use super::listing::Listing;
-use super::record::{Column, Projection, Reader, Record};
+use super::record::{Column, Reader, Record};
 use super::{Fields, Page, PageRequest, rules};
 use crate::clock::Time;
 use crate::error::Result;
@@ -128,56 +128,13 @@ pub struct OwnMembership {
     pub role: Role,
 }
 
-type UserLists = HashMap<Uuid, Vec<Arc<User>>>;
-
 impl Scope {
-    /// Users that a row refers to, such as its author.
-    pub async fn related_users(
-        &self,
-        ids: &[Uuid],
-        fields: &Fields,
-    ) -> Result<HashMap<Uuid, Arc<User>>> {
-        self.find_where(ids, fields, &rules::related_users()).await
-    }
-
     /// Those among `ids` who are active members.
     pub(in crate::store) async fn find_colleagues(
         &self,
         ids: &[Uuid],
     ) -> Result<HashMap<Uuid, Arc<User>>> {
         self.find_where(ids, &Fields::NONE, rules::COLLEAGUES).await
-    }
-
-    pub async fn project_members(&self, projects: &[Uuid], fields: &Fields) -> Result<UserLists> {
-        let parent = format!("projects p WHERE p.id = k.id AND {}", rules::projects(self.access()));
-        self.listed_users(projects, &parent, "project_members", "project_id", fields).await
-    }
-
-    pub async fn mentions(&self, messages: &[Uuid], fields: &Fields) -> Result<UserLists> {
-        let parent = format!("messages m WHERE m.id = k.id AND {}", rules::messages(self.access()));
-        self.listed_users(messages, &parent, "message_mentions", "message_id", fields).await
-    }
-
-    /// The users that a table of pairs lists for each visible parent, by name.
-    async fn listed_users(
-        &self,
-        parents: &[Uuid],
-        visible_parent: &str,
-        pairs: &str,
-        parent_column: &str,
-        fields: &Fields,
-    ) -> Result<UserLists> {
-        let projection = Projection::of::<User>(fields);
-        let mut sql = self.sql();
-        let (columns, keys, rule) =
-            (projection.sql::<User>(), sql.keys(parents), rules::related_users());
-        let sql = sql.text(format!(
-            "SELECT k.id, {columns} FROM {keys} CROSS JOIN {pairs} pair CROSS JOIN users u \
-             WHERE EXISTS (SELECT 1 FROM {visible_parent}) \
-               AND pair.{parent_column} = k.id AND u.id = pair.user_id AND {rule} \
-             ORDER BY u.name_key, u.id"
-        ));
-        self.grouped(&sql, |row| projection.read(self, row, 1)).await
     }
 
     pub async fn colleagues(&self, request: &PageRequest<'_>) -> Result<Page<User>> {

@@ -14,7 +14,7 @@ use super::{Page, PageRequest, rules};
 use crate::clock::Time;
 use crate::error::Result;
 use crate::input;
-use crate::policy::{Access, Facts};
+use crate::policy::{Access, Facts, Reach};
 use crate::store::Scope;
 use crate::store::db::Row;
 
@@ -215,9 +215,12 @@ impl Scope {
     /// A client with no visible project is left out.
     pub async fn project_stats_of(&self, clients: &[Uuid]) -> Result<HashMap<Uuid, ProjectStats>> {
         let mut sql = self.sql();
-        let (keys, rule) = (sql.keys(clients), rules::projects(self.access()));
+        // A few assignments are a better place to start from than all of the clients' projects.
+        let by_index = self.access().project_reach() == Reach::All;
+        let (among, rule) =
+            (sql.among("p.client_id", clients, by_index), rules::projects(self.access()));
         let sql = sql.text(format!(
-            "SELECT k.id, {STATS} FROM {keys} CROSS JOIN projects p WHERE p.client_id = k.id AND {rule} GROUP BY k.id"
+            "SELECT p.client_id, {STATS} FROM projects p WHERE {among} AND {rule} GROUP BY p.client_id"
         ));
         self.keyed(&sql, |row| ProjectStats::read(row, 1)).await
     }

@@ -73,6 +73,10 @@ impl Projection {
         chosen.map(|(_, column)| column.0).collect::<Vec<_>>().join(", ")
     }
 
+    pub fn covers(self, other: Self) -> bool {
+        self.0 & other.0 == other.0
+    }
+
     pub fn len(self) -> usize {
         self.0.count_ones() as usize
     }
@@ -158,7 +162,7 @@ impl Scope {
         sql: &Sql,
         read: impl Fn(&Row) -> Result<T> + Send + Sync,
     ) -> Result<HashMap<Uuid, Vec<T>>> {
-        let mut groups: HashMap<Uuid, Vec<T>> = HashMap::new();
+        let mut groups: HashMap<Uuid, Vec<T>> = HashMap::with_capacity(32);
         let add = |row: &Row| {
             groups.entry(row.get(0)?).or_default().push(read(row)?);
             Ok(())

@@ -1,7 +1,8 @@
 //! One line of a data file, and its values as older systems wrote them.
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use entity::{Named, Profile, Role};
+use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::{Map, Value};
 use uuid::Uuid;
 
@@ -16,12 +17,13 @@ pub struct Line {
 
 impl Line {
     pub fn parse(number: u64, text: &str) -> Result<Self> {
-        match serde_json::from_str(text) {
-            Ok(Value::Object(values)) => Ok(Self { number, values }),
-            Ok(_) => bail!("expected one JSON object on each line"),
+        ensure!(text.starts_with('{'), "expected one JSON object on each line");
+        let mut json = serde_json::Deserializer::from_str(text);
+        match json.deserialize_map(DistinctKeys).and_then(|values| json.end().map(|()| values)) {
+            Ok(values) => Ok(Self { number, values }),
             Err(error) => {
                 let cause = error.to_string().replace(" line 1 column", " column");
-                bail!("this is not a whole JSON object: {cause}")
+                bail!("this is not one whole JSON object: {cause}")
             }
         }
     }
@@ -65,7 +67,7 @@ impl Line {
     }
 
     pub fn integer(&self, key: &str) -> Result<Option<i64>> {
-        self.get(key, "a whole number", Value::as_i64)
+        self.get(key, "a whole number, with no quotes or decimal point", Value::as_i64)
     }
 
     pub fn id(&self, key: &str) -> Result<Option<Uuid>> {
@@ -116,6 +118,28 @@ impl Line {
     pub fn object(&self, key: &str) -> Result<Option<Self>> {
         let values = self.get(key, "an object", Value::as_object)?;
         Ok(values.map(|values| Self { number: self.number, values: values.clone() }))
+    }
+}
+
+/// Refuses a key that is given twice, where serde would take the last in silence.
+struct DistinctKeys;
+
+impl<'de> Visitor<'de> for DistinctKeys {
+    type Value = Map<String, Value>;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("a JSON object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
+        let mut values = Map::with_capacity(12);
+        while let Some((key, value)) = entries.next_entry::<String, _>()? {
+            if values.contains_key(&key) {
+                return Err(serde::de::Error::custom(format!("`{key}` is given twice")));
+            }
+            values.insert(key, value);
+        }
+        Ok(values)
     }
 }
 

@@ -1,6 +1,6 @@
 //! What happens to a message after it was posted: its transcript, and the project it is filed under.
 
-use entity::{MessageKind, MessageStatus, message};
+use entity::{MessageStatus, message};
 use sea_orm::EntityTrait;
 use uuid::Uuid;
 
@@ -9,9 +9,9 @@ use super::change::{Change, Changed, Entry, named};
 use crate::clock;
 use crate::error::{Error, Result};
 use crate::input;
-use crate::policy::{Facts, Permission};
+use crate::policy::Facts;
 use crate::store::live::Event;
-use crate::store::{Fields, Message, Project, Scope, db};
+use crate::store::{Caller, Fields, Message, Project, Scope, db};
 
 impl Scope {
     pub async fn set_transcript(
@@ -21,12 +21,8 @@ impl Scope {
         status: MessageStatus,
     ) -> Result<Uuid> {
         self.write(&named([("Message.body", text.is_some())]), async |scope| {
-            let (mut message, row) = scope.stored_message(id).await?;
-            if message.kind != MessageKind::Voice
-                || !(row.own || scope.access().has(Permission::InboxAssign))
-            {
-                return Err(Error::NotFound);
-            }
+            let (mut message, row) =
+                scope.stored_message(id, Message::takes_transcript_from).await?;
             if text.is_some() {
                 scope.access().require_field("Message.body", row)?;
             }
@@ -46,10 +42,7 @@ impl Scope {
     /// Files the caller's own inbox message.
     pub async fn confirm_assignment(&self, id: Uuid, project: Uuid) -> Result<Uuid> {
         self.write(&[], async |scope| {
-            let (message, row) = scope.stored_message(id).await?;
-            if !row.own || message.project_id.is_some() {
-                return Err(Error::NotFound);
-            }
+            let (message, row) = scope.stored_message(id, Message::is_unfiled_by).await?;
             scope.file_message(message, row, project).await
         })
         .await
@@ -57,7 +50,7 @@ impl Scope {
 
     pub async fn assign_message(&self, id: Uuid, project: Uuid) -> Result<Uuid> {
         self.write(&[], async |scope| {
-            let (message, row) = scope.stored_message(id).await?;
+            let (message, row) = scope.stored_message(id, |_, _| true).await?;
             scope.file_message(message, row, project).await
         })
         .await
@@ -70,7 +63,7 @@ impl Scope {
         input: &ProjectInput<'_>,
     ) -> Result<Uuid> {
         self.write(&input.sets(), async |scope| {
-            let (mut message, row) = scope.stored_message(id).await?;
+            let (mut message, row) = scope.stored_message(id, |_, _| true).await?;
             scope.access().require_field("Message.project", row)?;
             let created = scope.insert_project(input).await?;
             let moved_from = message.project_id.replace(created.value);
@@ -95,8 +88,16 @@ impl Scope {
         Ok(Change::logged(id, entry).publish([self.save_message(message, moved_from).await?]))
     }
 
-    async fn stored_message(&self, id: Uuid) -> Result<(message::Model, Facts)> {
-        let row = self.require::<Message>(id, &Fields::NONE).await?.facts(&self.caller);
+    async fn stored_message(
+        &self,
+        id: Uuid,
+        qualifies: fn(&Message, &Caller) -> bool,
+    ) -> Result<(message::Model, Facts)> {
+        let visible = self.require::<Message>(id, &Fields::Only(vec!["kind", "project"])).await?;
+        if !qualifies(&visible, &self.caller) {
+            return Err(Error::NotFound);
+        }
+        let row = visible.facts(&self.caller);
         let message = message::Entity::find_by_id(id).one(self.link()).await?;
         Ok((message.ok_or(Error::NotFound)?, row))
     }

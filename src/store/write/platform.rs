@@ -1,8 +1,8 @@
 //! What platform staff do across companies. Each of these excludes every other write.
 
-use entity::{
-    CompanyStatus, PlatformRole, Profile, company, invitation, membership, outgoing_mail, user,
-};
+use std::collections::BTreeSet;
+
+use entity::{CompanyStatus, PlatformRole, Profile, company, membership, outgoing_mail, user};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use uuid::Uuid;
 
@@ -105,13 +105,18 @@ impl Scope {
             };
             let project_events = link.rows(&assigned, changed).await?;
 
-            let invitations = invitation::Entity::delete_many();
-            invitations.filter(invitation::Column::Email.eq(&user.email)).exec(link).await?;
+            let uninvite = link
+                .sql()
+                .with(user.email.as_str())
+                .text("DELETE FROM invitations WHERE email = $1 RETURNING company_id");
+            let mut companies =
+                BTreeSet::<Uuid>::from_iter(link.rows(&uninvite, |row| row.get(0)).await?);
+            companies.extend(memberships.iter().map(|membership| membership.company_id));
             let mail = outgoing_mail::Entity::delete_many();
             mail.filter(outgoing_mail::Column::Recipient.eq(&user.email)).exec(link).await?;
             user::Entity::delete_by_id(id).exec(link).await?;
             Ok(Change::unlogged(id)
-                .log(memberships.iter().map(|it| Entry::new(it.company_id, "User", id, &[])))
+                .log(companies.into_iter().map(|company| Entry::new(company, "User", id, &[])))
                 .publish([Event::Rights { company: None, user: Some(id) }])
                 .publish(project_events))
         })
