@@ -3,6 +3,7 @@
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::thread::available_parallelism;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -28,9 +29,9 @@ pub struct Serve {
     /// Where --database-url is a transaction pooler: PostgreSQL itself, for LISTEN and migrations
     #[arg(long, value_name = "URL")]
     pub direct_database_url: Option<String>,
-    /// The most connections to the database
-    #[arg(long, value_name = "N", default_value = "8", value_parser = clap::value_parser!(u16).range(1..))]
-    pub database_connections: u16,
+    /// The most connections to the database. Without it, two for each core, from 4 to 32
+    #[arg(long, value_name = "N",  value_parser = clap::value_parser!(u16).range(1..))]
+    pub database_connections: Option<u16>,
     /// Where uploads are kept: a folder, or s3://BUCKET/PREFIX
     #[arg(long, value_name = "URL", default_value = "fieldgate-files")]
     pub storage_url: String,
@@ -127,10 +128,12 @@ impl Serve {
         // A little after the request's own limit, so that the client hears of that one.
         let statement_timeout =
             self.settings.bounds.of_requests().request_time + Duration::from_secs(1);
+        // More only make the database switch between them, which costs rate and latency.
+        let usual_connections = (2 * available_parallelism().map_or(1, usize::from)).clamp(4, 32);
         DatabaseSettings {
             url: self.database.database_url.clone(),
             direct_url: self.direct_database_url.clone(),
-            connections: self.database_connections.into(),
+            connections: self.database_connections.map_or(usual_connections, usize::from),
             create: true,
             statement_timeout: Some(statement_timeout),
         }

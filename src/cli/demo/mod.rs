@@ -48,7 +48,7 @@ pub fn run(settings: Settings) -> Result<()> {
     let serve = Serve {
         database: Database { database_url: format!("sqlite://{}", inside("demo.db")) },
         direct_database_url: None,
-        database_connections: 8,
+        database_connections: None,
         storage_url: inside("files"),
         settings,
         is_demo: true,

@@ -5,7 +5,8 @@ use uuid::Uuid;
 use super::cursor::Order;
 use super::listing::Listing;
 use super::record::{Column, Reader, Record};
-use super::{Page, PageRequest, rules};
+use super::rules::{self, Rows};
+use super::{Page, PageRequest};
 use crate::clock::Time;
 use crate::error::Result;
 use crate::policy::{Access, Facts};
@@ -50,7 +51,7 @@ impl Record for Client {
     }
 
     fn rule(access: &Access) -> String {
-        rules::clients(access)
+        rules::clients(access, Rows::One)
     }
 }
 
@@ -61,7 +62,7 @@ impl Scope {
         request: &PageRequest<'_>,
     ) -> Result<Page<Client>> {
         let order = Order::alphabetical("clients", "c.name_key");
-        let mut listing = Listing::new(self, rules::clients(self.access()), order);
+        let mut listing = Listing::new(self, rules::clients(self.access(), Rows::Many), order);
         let places = [
             ("Client.name", "c.name_key"),
             ("Client.email", "c.email_key"),

@@ -119,7 +119,7 @@ impl Scope {
         projects: &[Uuid],
         request: &PageRequest<'_>,
     ) -> Result<HashMap<Uuid, Page<Message>>> {
-        let listing = Listing::new(self, rules::messages_in(self.access(), "k.id"), NEWEST_FIRST);
+        let listing = Listing::new(self, rules::messages_of_key(self.access()), NEWEST_FIRST);
         self.pages(listing.under(projects), request).await
     }
 
@@ -136,7 +136,7 @@ impl Scope {
 
     fn summary(&self, aggregate: &str, projects: &[Uuid]) -> Sql {
         let mut sql = self.sql();
-        let (keys, rule) = (sql.keys(projects), rules::messages_in(self.access(), "k.id"));
+        let (keys, rule) = (sql.keys(projects), rules::messages_of_key(self.access()));
         sql.text(format!(
             "SELECT k.id, (SELECT {aggregate} FROM messages m WHERE {rule}) FROM {keys}"
         ))

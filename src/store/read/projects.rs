@@ -10,7 +10,8 @@ use uuid::Uuid;
 use super::cursor::{Order, SortKind};
 use super::listing::Listing;
 use super::record::{Column, Reader, Record};
-use super::{Page, PageRequest, rules};
+use super::rules::{self, Rows};
+use super::{Page, PageRequest};
 use crate::clock::Time;
 use crate::error::Result;
 use crate::input;
@@ -72,7 +73,7 @@ impl Record for Project {
     }
 
     fn rule(access: &Access) -> String {
-        rules::projects(access)
+        rules::projects(access, Rows::One)
     }
 }
 
@@ -179,7 +180,8 @@ impl Scope {
 
     fn project_listing(&self, filter: &ProjectFilter) -> Result<Listing> {
         filter.fields().try_for_each(|field| self.access().require_field(field, Facts::ANY_ROW))?;
-        let mut listing = Listing::new(self, rules::projects(self.access()), filter.order());
+        let mut listing =
+            Listing::new(self, rules::projects(self.access(), Rows::Many), filter.order());
         if let Some(wanted) = &filter.status {
             let statuses = ProjectStatus::all().filter(|status| wanted.contains(status));
             let names: String = statuses.map(|status| format!("'{}', ", status.name())).collect();
@@ -202,7 +204,7 @@ impl Scope {
     }
 
     pub async fn project_stats(&self) -> Result<ProjectStats> {
-        let rule = rules::projects(self.access());
+        let rule = rules::projects(self.access(), Rows::Many);
         let sql = self.sql().text(format!("SELECT {STATS} FROM projects p WHERE {rule}"));
         Ok(self
             .link()
@@ -217,8 +219,10 @@ impl Scope {
         let mut sql = self.sql();
         // A few assignments are a better place to start from than all of the clients' projects.
         let by_index = self.access().project_reach() == Reach::All;
-        let (among, rule) =
-            (sql.among("p.client_id", clients, by_index), rules::projects(self.access()));
+        let (among, rule) = (
+            sql.among("p.client_id", clients, by_index),
+            rules::projects(self.access(), Rows::Many),
+        );
         let sql = sql.text(format!(
             "SELECT p.client_id, {STATS} FROM projects p WHERE {among} AND {rule} GROUP BY p.client_id"
         ));

@@ -61,7 +61,7 @@ impl Scope {
     }
 
     pub async fn project_members(&self, projects: &[Uuid], fields: &Fields) -> Result<UserLists> {
-        let parent = format!("projects p WHERE p.id = k.id AND {}", rules::projects(self.access()));
+        let parent = format!("projects p WHERE {}", rules::project_of_key(self.access()));
         self.listed_users(projects, &parent, "project_members", "project_id", fields).await
     }
 

@@ -11,34 +11,57 @@ fn within(reach: Reach, own: impl Into<String>) -> String {
     }
 }
 
+/// How many rows a statement asks about. A rule means the same for both, but for one row it is
+/// cheaper to probe for an assignment, and for many to read the caller's assignments once.
+#[derive(Clone, Copy)]
+pub enum Rows {
+    One,
+    Many,
+}
+
+/// Whether `table` has a row that meets `condition` and whose `column` is `id`.
+fn has_row(table: &str, column: &str, id: &str, condition: &str, rows: Rows) -> String {
+    match rows {
+        Rows::One => {
+            format!("EXISTS (SELECT 1 FROM {table} WHERE {column} = {id} AND {condition})")
+        }
+        Rows::Many => format!("{id} IN (SELECT {column} FROM {table} WHERE {condition})"),
+    }
+}
+
 /// Whether the caller sees the project with this id, given that it is in the active company.
-fn reaches_project(access: &Access, id: &str) -> String {
-    let assigned = format!(
-        "EXISTS (SELECT 1 FROM project_members pm WHERE pm.project_id = {id} AND pm.user_id = $2)"
-    );
+fn reaches_project(access: &Access, id: &str, rows: Rows) -> String {
+    let assigned = has_row("project_members pm", "pm.project_id", id, "pm.user_id = $2", rows);
     within(access.project_reach(), assigned)
 }
 
 /// Of `projects p`.
-pub fn projects(access: &Access) -> String {
-    format!("p.company_id = $1 AND {}", reaches_project(access, "p.id"))
+pub fn projects(access: &Access, rows: Rows) -> String {
+    format!("p.company_id = $1 AND {}", reaches_project(access, "p.id", rows))
+}
+
+/// Of `projects p`, as the project of each key.
+pub fn project_of_key(access: &Access) -> String {
+    format!("p.company_id = $1 AND p.id = k.id AND {}", reaches_project(access, "k.id", Rows::Many))
 }
 
 /// Of `clients c`.
-pub fn clients(access: &Access) -> String {
-    let has_visible_project = format!(
-        "EXISTS (SELECT 1 FROM projects p WHERE p.client_id = c.id AND {})",
-        projects(access)
-    );
+pub fn clients(access: &Access, rows: Rows) -> String {
+    let has_visible_project =
+        has_row("projects p", "p.client_id", "c.id", &projects(access, rows), rows);
     format!("c.company_id = $1 AND {}", within(access.client_reach(), has_visible_project))
 }
 
-/// Of `messages m` in the project with this id.
-pub fn messages_in(access: &Access, project: &str) -> String {
+fn messages_in(access: &Access, project: &str, rows: Rows) -> String {
     format!(
         "m.company_id = $1 AND m.project_id = {project} AND {}",
-        reaches_project(access, project)
+        reaches_project(access, project, rows)
     )
+}
+
+/// Of `messages m`, in the project of each key.
+pub fn messages_of_key(access: &Access) -> String {
+    messages_in(access, "k.id", Rows::Many)
 }
 
 /// Of `messages m` in no project.
@@ -49,7 +72,11 @@ pub fn unfiled_messages(access: &Access) -> String {
 
 /// Of `messages m`.
 pub fn messages(access: &Access) -> String {
-    format!("(({}) OR ({}))", messages_in(access, "m.project_id"), unfiled_messages(access))
+    format!(
+        "(({}) OR ({}))",
+        messages_in(access, "m.project_id", Rows::One),
+        unfiled_messages(access)
+    )
 }
 
 /// Of `invitations i`.
