@@ -160,3 +160,12 @@ async fn a_file_that_cannot_be_read_is_named() {
 
     assert!(error.contains("no-such-file.jsonl"), "{error}");
 }
+
+#[tokio::test]
+async fn a_key_that_is_given_twice_is_not_guessed_at() {
+    let mut line = record("membership", json!({ "role": "monteur" }));
+    line.pop();
+    line.extend(br#","role":"meister"}"#);
+
+    assert_refused(&[(line, "`role` is given twice")]).await;
+}

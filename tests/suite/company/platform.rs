@@ -203,3 +203,16 @@ async fn deleting_a_user_erases_their_personal_data_from_invitations_and_mail_to
     }
     assert_eq!(app.db.count("SELECT count(*) FROM outgoing_mail").await, 0);
 }
+
+#[tokio::test]
+async fn deleting_a_user_is_logged_where_it_only_takes_their_invitation() {
+    let app = TestApp::sample().await;
+    let meister = app.caller("meister").await;
+    invite(&meister, "no-company@example.com", "MONTEUR").await.ok();
+
+    delete_user(&app.caller("platform-admin").await, NO_COMPANY).await.ok();
+
+    let seen = meister.run("{ invitations { totalCount } activity { nodes { action } } }").await;
+    assert_eq!(seen.data("invitations.totalCount"), 0);
+    assert_eq!(seen.data("activity.nodes.*.action"), json!(["deleteUser", "inviteMember"]));
+}

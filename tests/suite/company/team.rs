@@ -231,3 +231,20 @@ async fn no_mutation_takes_the_last_admin_of_any_profile() {
 
     assert_eq!(change_role(&app.caller("meister").await, MEISTER, "BUERO").await.code(), "OK");
 }
+
+#[tokio::test]
+async fn a_user_who_was_read_before_their_removal_is_hidden_after_it_in_the_same_request() {
+    let app = TestApp::sample().await;
+    let request = "mutation {
+        before: setTranscript(messageId: ?, status: DONE) { author { id } again: author { email } }
+        removeMember(userId: ?)
+        after: setTranscript(messageId: ?, status: DONE) { author { id } }
+    }";
+
+    let meister = app.caller("meister").await;
+    let response = meister.run_with(request, &[WIRING_VOICE, MONTEUR, WIRING_VOICE]).await.ok();
+
+    assert_eq!(response.data("before.author.id"), MONTEUR);
+    assert_eq!(response.data("before.again.email"), "monteur@example.com");
+    assert_eq!(response.data("after"), json!({ "author": null }));
+}

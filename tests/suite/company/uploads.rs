@@ -213,3 +213,19 @@ async fn a_file_that_no_mutation_uses_is_not_kept() {
 
     assert_nothing_was_kept(&app).await;
 }
+
+#[tokio::test]
+async fn other_users_of_the_machine_can_read_neither_the_database_nor_the_files() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let db = crate::support::Database::sqlite();
+    db.import_sample().await;
+    let app = TestApp::serve(db, &[]).await;
+    post_photo(&app.caller("monteur").await, WIRING, PNG).await.ok();
+
+    let database = app.db.url.trim_start_matches("sqlite://").split('?').next().unwrap();
+    for path in [database.into(), format!("{database}-wal").into(), app.db.storage()] {
+        let mode = std::fs::metadata(&path).unwrap().permissions().mode();
+        assert_eq!(mode & 0o077, 0, "{}", path.display());
+    }
+}

@@ -121,3 +121,19 @@ async fn an_unknown_user_or_field_is_an_error_and_no_decision() {
     assert!(user.contains("nobody@example.com"), "{user}");
     assert!(field.contains("did you mean `Project.address`"), "{field}");
 }
+
+#[tokio::test]
+async fn an_operation_s_own_conditions_count() {
+    let db = sample_data().await;
+    for (name, operation, id, decision) in [
+        ("monteur", "Mutation.setTranscript", sample::WIRING_VOICE, "allowed"),
+        ("monteur", "Mutation.setTranscript", sample::WIRING_TEXT, "denied"),
+        ("monteur", "Mutation.confirmMessageAssignment", sample::INBOX_VOICE, "allowed"),
+        ("monteur", "Mutation.confirmMessageAssignment", sample::WIRING_VOICE, "denied"),
+        ("platform-admin", "Mutation.deleteUser", sample::MONTEUR, "allowed"),
+        ("platform-admin", "Mutation.deleteUser", sample::PLATFORM_ADMIN, "denied"),
+        ("platform-admin", "Mutation.deleteUser", sample::PLATFORM_OWNER, "denied"),
+    ] {
+        assert_says(explain(&db, name, &[operation, "--id", id]).await, decision, &[]);
+    }
+}
