@@ -214,7 +214,7 @@ impl Access {
 
     /// Whether a denial under this operation looks like a missing row.
     pub fn conceals(&self, operation: &str) -> bool {
-        self.signed_in
+        self.standing.is_some()
             && self.profile().conceals
             && matches!(self.policy.ground(operation), Some(Ground::Company | Ground::Account))
     }

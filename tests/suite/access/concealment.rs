@@ -66,3 +66,14 @@ async fn platform_operations_and_invalid_input_are_not_concealed() {
         "BAD_USER_INPUT"
     );
 }
+
+#[tokio::test]
+async fn a_caller_with_no_company_borrows_a_profile_s_texts_but_not_its_concealment() {
+    let overlay =
+        "profiles.dispatch.refusals = 'concealed'\nfields.Viewer.member = 'message:mention'";
+    let app = TestApp::with_policy(overlay).await;
+    let query = "{ viewer { member { role } } }";
+
+    assert_eq!(app.caller("no-company").await.run(query).await.code(), "FORBIDDEN");
+    assert_eq!(app.caller("viewer").await.run(query).await.ok().data("viewer.member"), json!(null));
+}
