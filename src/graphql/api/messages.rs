@@ -3,11 +3,11 @@
 use entity::{MessageKind, MessageStatus};
 use uuid::Uuid;
 
-use super::relation::{each, ids, referred, referred_users, user_list};
+use super::relation::{listed_users, referred, referred_users};
 use crate::error::Result;
 use crate::files::FileLink;
 use crate::graphql::define::{Args, Call, Schema, Value, object};
-use crate::store::{Attachment, Credential, Message, Project, User};
+use crate::store::{Attachment, Credential, Message, Project};
 
 pub fn define(schema: &mut Schema) {
     define_types(schema);
@@ -39,7 +39,7 @@ fn define_types(schema: &mut Schema) {
             referred_users(&call, &rows, |it: &Message| it.author_id).await
         })
         .batched("mentions: [User!]", "Whom it mentions, by name.", async |call, rows| {
-            each(&rows, &call.scope.mentions(&ids(&rows), &call.fields::<User>()).await?, user_list)
+            listed_users(&call, &rows, |it: &Message| &it.mention_ids).await
         })
         .value("createdAt: DateTime!", "When it was posted.", |it| it.created_at.into());
     schema

@@ -3,12 +3,12 @@
 use entity::ProjectStatus;
 
 use super::connection::each_page;
-use super::relation::{each, ids, referred, referred_users, user_list};
+use super::relation::{ids, listed_users, referred, referred_users};
 use crate::error::Result;
 use crate::graphql::define::{Args, Call, Schema, Value, object};
 use crate::policy::Flag;
 use crate::store::{
-    Client, Direction, Project, ProjectFilter, ProjectInput, ProjectOrderField, ProjectStats, User,
+    Client, Direction, Project, ProjectFilter, ProjectInput, ProjectOrderField, ProjectStats,
 };
 
 pub fn define(schema: &mut Schema) {
@@ -44,13 +44,7 @@ fn define_types(schema: &mut Schema) {
         .batched(
             "members: [User!]",
             "Who is assigned, by name, deactivated ones included.",
-            async |call, rows| {
-                each(
-                    &rows,
-                    &call.scope.project_members(&ids(&rows), &call.fields::<User>()).await?,
-                    user_list,
-                )
-            },
+            async |call, rows| listed_users(&call, &rows, |it: &Project| &it.member_ids).await,
         )
         .batched(
             "messages(PAGING): MessageConnection",
@@ -59,20 +53,10 @@ fn define_types(schema: &mut Schema) {
                 each_page(&rows, call.scope.messages_in(&ids(&rows), &call.page()).await?)
             },
         )
-        .batched("messageCount: Int", "How many messages it has.", async |call, rows| {
-            each(&rows, &call.scope.message_counts(&ids(&rows)).await?, |count| {
-                count.copied().into()
-            })
+        .value("messageCount: Int", "How many messages it has.", |it| it.message_count.into())
+        .value("lastMessageAt: DateTime", "When its newest message was posted.", |it| {
+            it.last_message_at.into()
         })
-        .batched(
-            "lastMessageAt: DateTime",
-            "When its newest message was posted.",
-            async |call, rows| {
-                each(&rows, &call.scope.last_message_times(&ids(&rows)).await?, |time| {
-                    time.copied().flatten().into()
-                })
-            },
-        )
         .value("createdAt: DateTime!", "When it was created.", |it| it.created_at.into())
         .value("updatedAt: DateTime!", "When one of its own values last changed.", |it| {
             it.updated_at.into()

@@ -24,10 +24,6 @@ pub fn each<T: Record, V>(
     Ok(rows.iter().map(|row| value(batch.get(&row.id()))).collect())
 }
 
-pub fn user_list(users: Option<&Vec<Arc<User>>>) -> Value<'static> {
-    Value::list(users.into_iter().flatten().cloned())
-}
-
 /// The rows that these refer to. One that the caller may not see is null.
 pub async fn referred<P, T: Record>(
     call: &Call,
@@ -46,6 +42,13 @@ pub async fn referred_users<P>(
 ) -> Values {
     let found = call.scope.related_users(&keys(rows, key), &call.fields::<User>()).await?;
     Ok(pick(rows, key, &found))
+}
+
+/// The users that each row lists, by name. One that the caller may not see is left out.
+pub async fn listed_users<P>(call: &Call, rows: &[Arc<P>], ids: fn(&P) -> &[Uuid]) -> Values {
+    let ids: Vec<_> = rows.iter().map(|row| ids(row)).collect();
+    let lists = call.scope.listed_users(&ids, &call.fields::<User>()).await?;
+    Ok(lists.into_iter().map(Value::list).collect())
 }
 
 fn keys<P>(rows: &[Arc<P>], key: fn(&P) -> Option<Uuid>) -> Vec<Uuid> {

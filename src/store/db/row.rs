@@ -98,6 +98,10 @@ impl Cell for Vec<Uuid> {
     fn unread() -> Self {
         Self::new()
     }
+
+    fn weight(&self) -> usize {
+        size_of_val(&self[..])
+    }
 }
 
 impl Cell for Toggles {

@@ -77,12 +77,12 @@ impl Sql {
         }
     }
 
-    /// An aggregate of ids, which is read as a `Vec<Uuid>`.
-    pub fn gathered(&self, id: &str) -> String {
+    /// The column `id` of a query as one value, which is read as a `Vec<Uuid>`.
+    pub fn gathered(&self, query: &str) -> String {
         if self.postgres {
-            format!("array_agg({id})")
+            format!("ARRAY({query})")
         } else {
-            format!("json_group_array(hex({id}))")
+            format!("(SELECT json_group_array(hex(id)) FROM ({query}))")
         }
     }
 

@@ -12,7 +12,7 @@ use super::{Fields, Page, PageRequest, rules};
 use crate::clock::Time;
 use crate::error::Result;
 use crate::policy::{Access, Facts, Permission};
-use crate::store::db::Sql;
+
 use crate::store::{Caller, Scope};
 
 pub struct Message {
@@ -25,6 +25,7 @@ pub struct Message {
     pub file_key: Option<String>,
     pub file_type: Option<String>,
     pub file_size: Option<i64>,
+    pub mention_ids: Vec<Uuid>,
     pub created_at: Time,
 }
 
@@ -40,6 +41,7 @@ impl Record for Message {
         ("m.file_key", &["attachment"]),
         ("m.file_type", &["attachment"]),
         ("m.file_size", &["attachment"]),
+        ("SELECT x.user_id AS id FROM message_mentions x WHERE x.message_id = m.id", &["mentions"]),
         ("m.created_at", &["createdAt"]),
     ];
 
@@ -54,6 +56,7 @@ impl Record for Message {
             file_key: columns.take()?,
             file_type: columns.take()?,
             file_size: columns.take()?,
+            mention_ids: columns.take()?,
             created_at: columns.take()?,
         })
     }
@@ -121,25 +124,6 @@ impl Scope {
     ) -> Result<HashMap<Uuid, Page<Message>>> {
         let listing = Listing::new(self, rules::messages_of_key(self.access()), NEWEST_FIRST);
         self.pages(listing.under(projects), request).await
-    }
-
-    pub async fn message_counts(&self, projects: &[Uuid]) -> Result<HashMap<Uuid, i64>> {
-        self.keyed(&self.summary("count(*)", projects), |row| row.get(1)).await
-    }
-
-    pub async fn last_message_times(
-        &self,
-        projects: &[Uuid],
-    ) -> Result<HashMap<Uuid, Option<Time>>> {
-        self.keyed(&self.summary("max(m.created_at)", projects), |row| row.get(1)).await
-    }
-
-    fn summary(&self, aggregate: &str, projects: &[Uuid]) -> Sql {
-        let mut sql = self.sql();
-        let (keys, rule) = (sql.keys(projects), rules::messages_of_key(self.access()));
-        sql.text(format!(
-            "SELECT k.id, (SELECT {aggregate} FROM messages m WHERE {rule}) FROM {keys}"
-        ))
     }
 
     /// A message's file, under the message's row rule and the rule of its `attachment`.

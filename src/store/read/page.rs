@@ -195,29 +195,33 @@ impl Window<'_> {
         };
         let backwards = self.request.last.is_some();
         let direction = if order.descending == backwards { "ASC" } else { "DESC" };
+        let in_order = format!("ORDER BY {key} {direction}, {id} {direction}");
         let rows = format!(
-            "FROM {table} WHERE {condition}{}{} ORDER BY {key} {direction}, {id} {direction} LIMIT {}",
+            "FROM {table} WHERE {condition}{}{} {in_order} LIMIT {}",
             bound(&self.after, later),
             bound(&self.before, earlier),
             sql.bind(limit as i64),
         );
-        let mut columns = projection.sql::<T>();
-        if self.request.wants_cursors || listing.parents.is_some() {
+        let mut columns = projection.sql::<T>(&sql);
+        if self.request.wants_cursors {
             columns = format!("{columns}, {}", order.column);
         }
-        let Some(parents) = &listing.parents else {
-            return sql.text(format!("SELECT {columns} {rows}"));
-        };
-        let (value, empty) = (projection.len() + 2, if backwards { "FIRST" } else { "LAST" });
-        let in_order = format!("ORDER BY {value} {direction} NULLS {empty}, 2 {direction}");
-        let text = if sql.postgres {
-            format!(
-                "SELECT k.id, page.* FROM {parents} CROSS JOIN LATERAL (SELECT {columns} {rows}) page {in_order}"
-            )
-        } else {
-            format!(
-                "SELECT k.id, {columns} FROM {parents} CROSS JOIN {table} WHERE {id} IN (SELECT {id} {rows}) {in_order}"
-            )
+        let text = match &listing.parents {
+            // SQLite would run a column's subquery before it sorts, and so for rows off the page too.
+            None if !sql.postgres && columns.contains("(SELECT ") => {
+                format!(
+                    "SELECT {columns} FROM {table} WHERE {id} IN (SELECT {id} {rows}) {in_order}"
+                )
+            }
+            None => format!("SELECT {columns} {rows}"),
+            // A lateral subquery with a limit is run for one key after the other, so it stays in order.
+            Some(parents) if sql.postgres => format!(
+                "SELECT k.id, page.* FROM {parents} CROSS JOIN LATERAL (SELECT {columns} {rows}) page"
+            ),
+            Some(parents) => format!(
+                "SELECT k.id, {columns} FROM {parents} CROSS JOIN {table} \
+                 WHERE {id} IN (SELECT {id} {rows}) {in_order}"
+            ),
         };
         sql.text(text)
     }

@@ -30,6 +30,9 @@ pub struct Project {
     pub internal_notes: Option<String>,
     pub client_id: Option<Uuid>,
     pub created_by_id: Option<Uuid>,
+    pub member_ids: Vec<Uuid>,
+    pub message_count: i64,
+    pub last_message_at: Option<Time>,
     pub created_at: Time,
     pub updated_at: Time,
 }
@@ -47,6 +50,9 @@ impl Record for Project {
         ("p.internal_notes", &["internalNotes"]),
         ("p.client_id", &["client"]),
         ("p.created_by_id", &["createdBy"]),
+        ("SELECT x.user_id AS id FROM project_members x WHERE x.project_id = p.id", &["members"]),
+        (rules::MESSAGE_COUNT, &["messageCount"]),
+        (rules::LAST_MESSAGE_AT, &["lastMessageAt"]),
         ("p.created_at", &["createdAt"]),
         ("p.updated_at", &["updatedAt"]),
     ];
@@ -63,6 +69,9 @@ impl Record for Project {
             internal_notes: columns.take()?,
             client_id: columns.take()?,
             created_by_id: columns.take()?,
+            member_ids: columns.take()?,
+            message_count: columns.take()?,
+            last_message_at: columns.take()?,
             created_at: columns.take()?,
             updated_at: columns.take()?,
         })

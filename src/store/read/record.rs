@@ -1,5 +1,6 @@
 //! How a table's rows are read: only the columns that a query selects, and only under its row rule.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -35,7 +36,8 @@ impl Fields {
     }
 }
 
-/// A column's SQL, and the fields that need it. With no fields it is always read.
+/// A column's SQL, and the fields that need it. With no fields it is always read. A bare `SELECT`
+/// of an `id` gives all its rows, as one list.
 pub type Column = (&'static str, &'static [&'static str]);
 
 pub trait Record: Sized + Send + Sync + 'static {
@@ -68,9 +70,13 @@ impl Projection {
         )
     }
 
-    pub fn sql<T: Record>(self) -> String {
+    pub fn sql<T: Record>(self, sql: &Sql) -> String {
         let chosen = T::COLUMNS.iter().enumerate().filter(|(index, _)| self.0 >> index & 1 == 1);
-        chosen.map(|(_, column)| column.0).collect::<Vec<_>>().join(", ")
+        let spell = |(_, (column, _)): (usize, &Column)| match column.starts_with("SELECT ") {
+            true => Cow::Owned(sql.gathered(column)),
+            false => Cow::Borrowed(*column),
+        };
+        chosen.map(spell).collect::<Vec<_>>().join(", ")
     }
 
     pub fn covers(self, other: Self) -> bool {
@@ -115,9 +121,8 @@ impl Scope {
     /// `None` when the row does not exist or the caller may not see it.
     pub async fn find<T: Record>(&self, id: Uuid, fields: &Fields) -> Result<Option<Arc<T>>> {
         let projection = Projection::of::<T>(fields);
-        let (columns, table, key) = (projection.sql::<T>(), T::TABLE, T::COLUMNS[0].0);
-        let rule = T::rule(self.access());
-        let sql = self.sql().with(id);
+        let (sql, rule) = (self.sql().with(id), T::rule(self.access()));
+        let (columns, table, key) = (projection.sql::<T>(&sql), T::TABLE, T::COLUMNS[0].0);
         let sql = sql.text(format!("SELECT {columns} FROM {table} WHERE {key} = $3 AND {rule}"));
         Ok(self.link().rows(&sql, |row| projection.read(self, row, 0)).await?.pop())
     }
@@ -146,8 +151,8 @@ impl Scope {
         rule: &str,
     ) -> Result<HashMap<Uuid, Arc<T>>> {
         let projection = Projection::of::<T>(fields);
-        let (columns, table, key) = (projection.sql::<T>(), T::TABLE, T::COLUMNS[0].0);
         let mut sql = self.sql();
+        let (columns, table, key) = (projection.sql::<T>(&sql), T::TABLE, T::COLUMNS[0].0);
         let keys = sql.keys(ids);
         let sql = sql.text(format!(
             "SELECT {columns} FROM {keys} CROSS JOIN {table} WHERE {key} = k.id AND {rule}"

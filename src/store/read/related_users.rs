@@ -9,11 +9,9 @@ use uuid::Uuid;
 use super::record::Projection;
 use super::{Fields, User, rules};
 use crate::error::Result;
-use crate::store::db::Row;
+
 use crate::store::fold::fold;
 use crate::store::{Caller, Scope};
-
-type UserLists = HashMap<Uuid, Vec<Arc<User>>>;
 
 /// The users that one request has read through a relation.
 #[derive(Default)]
@@ -60,53 +58,22 @@ impl Scope {
         Ok(found)
     }
 
-    pub async fn project_members(&self, projects: &[Uuid], fields: &Fields) -> Result<UserLists> {
-        let parent = format!("projects p WHERE {}", rules::project_of_key(self.access()));
-        self.listed_users(projects, &parent, "project_members", "project_id", fields).await
-    }
-
-    pub async fn mentions(&self, messages: &[Uuid], fields: &Fields) -> Result<UserLists> {
-        let parent = format!("messages m WHERE m.id = k.id AND {}", rules::messages(self.access()));
-        self.listed_users(messages, &parent, "message_mentions", "message_id", fields).await
-    }
-
-    /// The users that a table of pairs lists for each visible parent, by name.
-    async fn listed_users(
+    /// Each list of ids as those of its users that the caller may see, by name.
+    pub async fn listed_users(
         &self,
-        parents: &[Uuid],
-        visible_parent: &str,
-        pairs: &str,
-        parent_column: &str,
+        lists: &[&[Uuid]],
         fields: &Fields,
-    ) -> Result<UserLists> {
-        let projection = Projection::of::<User>(&fields.clone().and("name"));
-        let mut sql = self.sql();
-        let (columns, keys, rule) =
-            (projection.sql::<User>(), sql.keys(parents), rules::related_users());
-        // A scalar subquery is run for each key. As EXISTS it could become a scan of the company.
-        let text = format!(
-            "SELECT listed.parents, {columns} FROM ( \
-               SELECT pair.user_id, {} AS parents FROM {keys} CROSS JOIN {pairs} pair \
-               WHERE pair.{parent_column} = k.id AND (SELECT TRUE FROM {visible_parent}) \
-               GROUP BY pair.user_id \
-             ) listed CROSS JOIN users u WHERE u.id = listed.user_id AND {rule}",
-            sql.gathered("k.id"),
-        );
-        let read = |row: &Row| {
-            let parents: Vec<Uuid> = row.get(0)?;
-            self.charge(parents.len() * size_of::<Uuid>())?;
-            Ok((parents, projection.read::<User>(self, row, 1)?))
-        };
-        let mut users = self.link().rows(&sql.text(text), read).await?;
+    ) -> Result<Vec<Vec<Arc<User>>>> {
+        let users = self.related_users(&lists.concat(), &fields.clone().and("name")).await?;
         // The order of `name_key`, which the index that answers this does not hold.
-        users.sort_by_cached_key(|(_, user)| (fold(&user.name), user.id));
-        self.remember(projection, users.iter().map(|(_, user)| user));
-
-        let mut lists = UserLists::with_capacity(parents.len());
-        for (parents, user) in &users {
-            parents.iter().for_each(|parent| lists.entry(*parent).or_default().push(user.clone()));
-        }
-        Ok(lists)
+        let keyed = users.into_iter().map(|(id, user)| (id, (fold(&user.name), user)));
+        let keyed: HashMap<_, _> = keyed.collect();
+        let by_name = |ids: &&[Uuid]| {
+            let mut users: Vec<_> = ids.iter().filter_map(|id| keyed.get(id)).collect();
+            users.sort_unstable_by_key(|(name, user)| (name, user.id));
+            users.into_iter().map(|(_, user)| user.clone()).collect()
+        };
+        Ok(lists.iter().map(by_name).collect())
     }
 
     fn remember<'u>(&self, projection: Projection, users: impl Iterator<Item = &'u Arc<User>>) {

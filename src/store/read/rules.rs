@@ -40,11 +40,6 @@ pub fn projects(access: &Access, rows: Rows) -> String {
     format!("p.company_id = $1 AND {}", reaches_project(access, "p.id", rows))
 }
 
-/// Of `projects p`, as the project of each key.
-pub fn project_of_key(access: &Access) -> String {
-    format!("p.company_id = $1 AND p.id = k.id AND {}", reaches_project(access, "k.id", Rows::Many))
-}
-
 /// Of `clients c`.
 pub fn clients(access: &Access, rows: Rows) -> String {
     let has_visible_project =
@@ -63,6 +58,12 @@ fn messages_in(access: &Access, project: &str, rows: Rows) -> String {
 pub fn messages_of_key(access: &Access) -> String {
     messages_in(access, "k.id", Rows::Many)
 }
+
+/// Columns of `projects p`. Whoever sees a project sees all its messages.
+pub const MESSAGE_COUNT: &str =
+    "(SELECT count(*) FROM messages m WHERE m.project_id = p.id AND m.company_id = $1)";
+pub const LAST_MESSAGE_AT: &str =
+    "(SELECT max(m.created_at) FROM messages m WHERE m.project_id = p.id AND m.company_id = $1)";
 
 /// Of `messages m` in no project.
 pub fn unfiled_messages(access: &Access) -> String {
