@@ -46,12 +46,12 @@ impl Store {
         settings: &DatabaseSettings,
         policy: Arc<Policy>,
     ) -> anyhow::Result<Arc<Self>> {
-        let database = Database::open(settings).await?;
+        let (database, hub) = (Database::open(settings).await?, live::Hub::default());
         Ok(Arc::new(Self {
-            roll_call: roll_call::RollCall::start(database.clone()),
+            roll_call: roll_call::RollCall::start(database.clone(), hub.clone()),
             database,
             policy: policy.into(),
-            hub: live::Hub::default(),
+            hub,
             mail_queued: Notify::new(),
         }))
     }

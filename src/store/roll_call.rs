@@ -2,26 +2,31 @@
 //! the subscribers that an event woke. Each answer is read after its question was asked. Nothing is
 //! cached, and nobody waits for a batch to fill.
 
+use std::pin::pin;
 use std::sync::Arc;
+use std::time::Duration;
 
-use futures_util::future::join_all;
 use tokio::sync::{mpsc, oneshot};
+use tokio::time::{Instant, Interval, MissedTickBehavior};
 
 use super::caller::{Ask, Found};
 use super::db::{Database, Link};
+use super::live::Hub;
 use crate::error::{Error, Result};
 
 /// Small enough that the rights of the last in a batch are still fresh when they are used.
 const BATCH: usize = 128;
 
-type Answer = oneshot::Sender<Result<Option<Found>>>;
+const PATIENCE: Duration = Duration::from_secs(1);
 
-pub struct RollCall(mpsc::UnboundedSender<(Ask, Answer)>);
+type Question = (Ask, oneshot::Sender<Result<Option<Found>>>);
+
+pub struct RollCall(mpsc::UnboundedSender<Question>);
 
 impl RollCall {
-    pub fn start(database: Arc<Database>) -> Self {
+    pub fn start(database: Arc<Database>, hub: Hub) -> Self {
         let (questions, waiting) = mpsc::unbounded_channel();
-        tokio::spawn(answer(database, waiting));
+        tokio::spawn(answer(database, hub, waiting));
         Self(questions)
     }
 
@@ -32,23 +37,59 @@ impl RollCall {
     }
 }
 
-async fn answer(database: Arc<Database>, mut waiting: mpsc::UnboundedReceiver<(Ask, Answer)>) {
+async fn answer(database: Arc<Database>, hub: Hub, mut waiting: mpsc::UnboundedReceiver<Question>) {
+    let mut watch = Watch::new(hub);
     let mut batch = Vec::new();
     while waiting.recv_many(&mut batch, BATCH).await > 0 {
-        let (asks, mut answers): (Vec<_>, Vec<_>) = batch.drain(..).unzip();
         let link = Link::new(database.clone());
-        // A connection that hangs must not hold up later callers once these have given up.
-        let found = tokio::select! {
-            biased;
-            found = Found::find_all(&link, &asks) => found,
-            _ = async { join_all(answers.iter_mut().map(Answer::closed)).await } => continue,
+        let found = async {
+            watch.over(link.connect(), &batch).await?;
+            // Under load the wait for a connection is the longer part, and more have asked by now.
+            let room = BATCH - batch.len();
+            batch.extend(std::iter::from_fn(|| waiting.try_recv().ok()).take(room));
+            let asks: Vec<_> = batch.iter().map(|(ask, _)| *ask).collect();
+            watch.over(Found::find_all(&link, &asks), &batch).await
         };
+        let mut found = found.await.map(Vec::into_iter);
         drop(link);
-        let mut found = found.map(Vec::into_iter);
-        for answer in answers {
+        for (_, answer) in batch.drain(..) {
             let own = found.as_mut().map(|all| all.next().flatten()).map_err(|error| error.clone());
             // Whoever asked may be gone.
             let _ = answer.send(own);
+        }
+    }
+}
+
+/// Keeps a connection that hangs from holding up every later caller.
+struct Watch {
+    hub: Hub,
+    ticks: Interval,
+}
+
+impl Watch {
+    fn new(hub: Hub) -> Self {
+        let mut ticks = tokio::time::interval(PATIENCE);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        Self { hub, ticks }
+    }
+
+    /// A slow answer may mean a busy database. With no events arriving either, it is away.
+    async fn over<T>(
+        &mut self,
+        work: impl Future<Output = Result<T>>,
+        batch: &[Question],
+    ) -> Result<T> {
+        let (started, mut work) = (Instant::now(), pin!(work));
+        loop {
+            tokio::select! {
+                biased;
+                outcome = &mut work => return outcome,
+                _ = self.ticks.tick() => {}
+            }
+            let is_away = self.hub.is_deaf() && started.elapsed() >= PATIENCE;
+            if is_away || batch.iter().all(|(_, answer)| answer.is_closed()) {
+                return Err(Error::unavailable("the database does not answer"));
+            }
         }
     }
 }

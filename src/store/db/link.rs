@@ -13,8 +13,9 @@ use super::send::{Command, Sink, send};
 use super::{Database, Row, Sql};
 use crate::error::{Error, Result};
 
-/// An arbitrary number that names this lock among PostgreSQL's advisory locks.
+/// Arbitrary numbers that name these locks among PostgreSQL's advisory locks.
 const PLATFORM_LOCK: i64 = 0x6667_0002;
+const IMPORT_LOCK: i64 = 0x6667_0003;
 
 /// What a transaction keeps others from changing. On SQLite every writer excludes every other.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,6 +24,8 @@ pub enum Lock {
     User(Uuid),
     /// Excludes every holder of a company's or a user's lock.
     Platform,
+    /// Excludes other imports, which could otherwise each take the same id for another type.
+    Import,
     /// Writes that nobody's rights depend on.
     Nothing,
     /// Reads only, all as of one moment.
@@ -37,6 +40,8 @@ pub struct Link {
 
 struct Lease {
     connection: Option<Pooled>,
+    /// It has run nothing yet, so nothing shows that it is still alive.
+    untried: bool,
     /// A statement was begun and has not been seen to end well.
     in_doubt: bool,
     in_transaction: bool,
@@ -123,14 +128,22 @@ impl Link {
                  SELECT FROM {table} WHERE id = '{id}' FOR NO KEY UPDATE"
             )
         };
+        let alone = |lock: i64| {
+            format!("BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock({lock})")
+        };
         let script = match (self.is_postgres(), lock) {
             (true, Lock::Company(id)) => row("companies", id),
             (true, Lock::User(id)) => row("users", id),
-            (true, Lock::Platform) => format!(
-                "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock({PLATFORM_LOCK})"
-            ),
+            (true, Lock::Platform) => alone(PLATFORM_LOCK),
+            (true, Lock::Import) => alone(IMPORT_LOCK),
             (true, Lock::Snapshot) => "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY".to_owned(),
             (true, Lock::Nothing) | (false, Lock::Snapshot) => "BEGIN".to_owned(),
+            // A statement's undo log stays where it was when the transaction began. In a file it
+            // would cost a write for each page that a batch touches.
+            (false, Lock::Import) => {
+                "PRAGMA temp_store = MEMORY; BEGIN IMMEDIATE; PRAGMA temp_store = DEFAULT"
+                    .to_owned()
+            }
             (false, _) => "BEGIN IMMEDIATE".to_owned(),
         };
         let mut slot = self.lease.lock().await;
@@ -167,6 +180,15 @@ impl Link {
         ended.map(drop).or_else(|error| if commit { Err(error.into()) } else { Ok(()) })
     }
 
+    /// Waits for the connection now, where the next statement would.
+    pub async fn connect(&self) -> Result<()> {
+        let mut slot = self.lease.lock().await;
+        if slot.is_none() {
+            *slot = Some(self.lease().await?);
+        }
+        Ok(())
+    }
+
     /// Gives the connection back before slow work that does not need it.
     pub async fn release(&self) {
         self.lease.lock().await.take_if(|lease| !lease.in_transaction);
@@ -187,16 +209,17 @@ impl Link {
         sink: Sink<'_>,
     ) -> sqlx::Result<Option<ExecResult>> {
         slot.take_if(|lease| lease.in_doubt && !lease.in_transaction);
-        if let Some(lease) = slot {
-            return self.run_on(lease, command, sink).await;
-        }
+        let lease = match slot {
+            Some(lease) if lease.untried => lease,
+            Some(lease) => return self.run_on(lease, command, sink).await,
+            None => slot.insert(self.lease().await?),
+        };
         let mut got_rows = false;
         let mut watched_sink = |row| {
             got_rows = true;
             sink(row)
         };
-        let outcome =
-            self.run_on(slot.insert(self.lease().await?), command, &mut watched_sink).await;
+        let outcome = self.run_on(lease, command, &mut watched_sink).await;
         let is_lost = |error: &sqlx::Error| match error {
             sqlx::Error::Database(cause) => {
                 cause.code().is_some_and(|code| code.starts_with("57P"))
@@ -206,10 +229,9 @@ impl Link {
         if got_rows || !outcome.as_ref().is_err_and(is_lost) {
             return outcome;
         }
-        // It died while idle, and so will the others have. Writes begin with BEGIN, so a first
-        // statement is safe to send again.
+        // It died while idle. Writes begin with BEGIN, so a first statement is safe to send again.
         *slot = None;
-        self.database.pool.retain(|_, _| false);
+        self.database.drop_idle_connections();
         self.run_on(slot.insert(self.lease().await?), command, sink).await
     }
 
@@ -219,7 +241,13 @@ impl Link {
             _ => sqlx::Error::PoolTimedOut,
         })?;
         let connection = Some(connection);
-        Ok(Lease { connection, in_doubt: false, in_transaction: false, sqlite_writer: None })
+        Ok(Lease {
+            connection,
+            untried: true,
+            in_doubt: false,
+            in_transaction: false,
+            sqlite_writer: None,
+        })
     }
 
     async fn run_on(
@@ -231,7 +259,7 @@ impl Link {
         let connection = lease.connection.as_mut().filter(|_| !lease.in_doubt);
         let connection = connection.ok_or(sqlx::Error::PoolClosed)?;
         self.database.statements.fetch_add(self.counted.into(), Ordering::Relaxed);
-        lease.in_doubt = true;
+        (lease.untried, lease.in_doubt) = (false, true);
         let pooler = self.database.behind_pooler;
         let mut result = None;
         if let Command::Script(script) = command {

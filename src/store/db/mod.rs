@@ -7,6 +7,7 @@ mod pool;
 mod row;
 mod send;
 mod sql;
+mod writes;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -15,10 +16,11 @@ use anyhow::Context;
 use tokio::sync::Mutex;
 
 pub use link::{Link, Lock};
-pub use orm::{each, insert, insert_new, update};
+pub use orm::{each, insert_new, update};
 pub use pool::Target;
 pub use row::{Cell, Row};
 pub use sql::{Param, Sql};
+pub use writes::{Writes, insert};
 
 pub struct DatabaseSettings {
     pub url: String,
@@ -73,6 +75,11 @@ impl Database {
 
     pub fn statements_run(&self) -> u64 {
         self.statements.load(Ordering::Relaxed)
+    }
+
+    /// When one connection has died the others will have too, and a dead one may hang when used.
+    pub fn drop_idle_connections(&self) {
+        self.pool.retain(|_, _| false);
     }
 
     pub async fn close(&self) {

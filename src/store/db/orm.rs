@@ -13,9 +13,6 @@ use super::send::Command;
 use super::{Link, Row};
 use crate::error::Result;
 
-/// Stays below both databases' limits on parameters, for our widest table.
-const ROWS_PER_INSERT: usize = 1000;
-
 fn failed(error: sqlx::Error) -> DbErr {
     DbErr::Exec(RuntimeErr::SqlxError(error.into()))
 }
@@ -50,22 +47,7 @@ impl ConnectionTrait for Link {
     }
 }
 
-type ActiveModel<M> = <<M as ModelTrait>::Entity as EntityTrait>::ActiveModel;
-
-pub async fn insert<M>(link: &Link, models: impl IntoIterator<Item = M>) -> Result<()>
-where
-    M: ModelTrait + IntoActiveModel<ActiveModel<M>>,
-{
-    let mut models: Vec<_> =
-        models.into_iter().map(|it| it.into_active_model().reset_all()).collect();
-    while !models.is_empty() {
-        let rest = models.split_off(models.len().min(ROWS_PER_INSERT));
-        let statement = M::Entity::insert_many(models).build(link.get_database_backend());
-        link.execute_raw(statement).await?;
-        models = rest;
-    }
-    Ok(())
-}
+pub(super) type ActiveModel<M> = <<M as ModelTrait>::Entity as EntityTrait>::ActiveModel;
 
 /// Stores every column of a model that was read under the same lock.
 pub async fn update<M>(link: &Link, model: M) -> Result<()>

@@ -1,5 +1,6 @@
 //! Hears the events of all instances through PostgreSQL's LISTEN, and reconnects by itself.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use sqlx::postgres::{PgConnectOptions, PgListener, PgPoolOptions};
@@ -8,10 +9,10 @@ use tokio::time::{sleep, timeout};
 use super::{CHANNEL, Event, Hub};
 use crate::error::{Error, Result};
 use crate::store::Store;
-use crate::store::db::Target;
+use crate::store::db::{Database, Target};
 
 /// After this long without an event the connection is tried, since a dead one is silent too.
-const QUIET: Duration = Duration::from_secs(10);
+const QUIET: Duration = Duration::from_secs(5);
 const PATIENCE: Duration = Duration::from_secs(3);
 const RETRY: Duration = Duration::from_millis(250);
 
@@ -20,7 +21,12 @@ impl Store {
     pub async fn listen(&self) -> Result<()> {
         if let Target::Postgres(options) = self.database.direct.clone() {
             let listener = connect(&options).await?;
-            tokio::spawn(keep_listening(self.hub.clone(), *options, listener));
+            tokio::spawn(keep_listening(
+                self.hub.clone(),
+                self.database.clone(),
+                *options,
+                listener,
+            ));
         }
         Ok(())
     }
@@ -36,11 +42,17 @@ async fn connect(options: &PgConnectOptions) -> Result<PgListener> {
     Ok(listener)
 }
 
-async fn keep_listening(hub: Hub, options: PgConnectOptions, mut listener: PgListener) {
+async fn keep_listening(
+    hub: Hub,
+    database: Arc<Database>,
+    options: PgConnectOptions,
+    mut listener: PgListener,
+) {
     loop {
         let Err(error) = relay(&hub, &mut listener).await;
         tracing::warn!("the database is away, so subscribers are disconnected: {error}");
         hub.set_deaf(true);
+        database.drop_idle_connections();
         listener = loop {
             match connect(&options).await {
                 Ok(listener) => break listener,

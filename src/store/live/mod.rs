@@ -8,7 +8,7 @@ pub use event::{Event, Topic};
 pub use hub::{Hub, Interest, Refused, Subscriber};
 
 use super::Store;
-use super::db::Link;
+use super::db::{Link, Writes};
 use crate::error::{Error, Result};
 
 const CHANNEL: &str = "fieldgate";
@@ -17,14 +17,17 @@ const EVENTS_PER_NOTIFICATION: usize = 30;
 
 /// Inside the transaction. PostgreSQL delivers on commit, to every instance and so to this one.
 pub(super) async fn announce(link: &Link, events: &[Event]) -> Result<()> {
+    announce_with(Writes::default(), link, events).await
+}
+
+/// Like [`announce`], and sends these writes along.
+pub(super) async fn announce_with(mut writes: Writes, link: &Link, events: &[Event]) -> Result<()> {
     if link.is_postgres() {
         for events in events.chunks(EVENTS_PER_NOTIFICATION) {
-            let payload = serde_json::to_string(events).map_err(Error::internal)?;
-            link.change(&link.sql().with(CHANNEL).with(payload).text("SELECT pg_notify($1, $2)"))
-                .await?;
+            writes.notify(CHANNEL, serde_json::to_string(events).map_err(Error::internal)?);
         }
     }
-    Ok(())
+    writes.send(link).await
 }
 
 impl Store {

@@ -5,10 +5,13 @@ use uuid::Uuid;
 
 use crate::clock;
 use crate::store::Scope;
+use crate::store::db::Writes;
 use crate::store::live::Event;
 
 pub struct Change<T> {
     pub value: T,
+    /// Rows that are stored together with the log entries.
+    pub new_rows: Writes,
     entries: Vec<Entry>,
     pub events: Vec<Event>,
     pub queued_mail: bool,
@@ -47,7 +50,13 @@ impl Entry {
 impl<T> Change<T> {
     /// No company's data changed: it was already so, or it is an account's own matter.
     pub fn unlogged(value: T) -> Self {
-        Self { value, entries: Vec::new(), events: Vec::new(), queued_mail: false }
+        Self {
+            value,
+            new_rows: Writes::default(),
+            entries: Vec::new(),
+            events: Vec::new(),
+            queued_mail: false,
+        }
     }
 
     pub fn logged(value: T, entry: Entry) -> Self {

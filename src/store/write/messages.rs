@@ -46,9 +46,8 @@ impl Scope {
                 .into_iter()
                 .map(|user_id| message_mention::Model { message_id: message.id, user_id })
                 .collect();
-            let change =
-                scope.insert_message(message, &[&["Message.body"], &sets[..]].concat()).await?;
-            db::insert(scope.link(), rows).await?;
+            let mut change = scope.posted(message, &[&["Message.body"], &sets[..]].concat())?;
+            change.new_rows.insert(rows);
             Ok(change)
         })
         .await
@@ -93,7 +92,7 @@ impl Scope {
                 ..scope.new_message(kind, project).await?
             };
             file_deletion::Entity::delete_by_id(&key).exec(scope.link()).await?;
-            scope.insert_message(message, &[&["Message.attachment"], &sets[..]].concat()).await
+            scope.posted(message, &[&["Message.attachment"], &sets[..]].concat())
         });
         let posted = posted.await;
         // After a failure of the database the commit is in doubt, and the queue will know better.
@@ -135,17 +134,14 @@ impl Scope {
         })
     }
 
-    async fn insert_message(
-        &self,
-        message: message::Model,
-        sets: &[&'static str],
-    ) -> Result<Change<Uuid>> {
+    fn posted(&self, message: message::Model, sets: &[&'static str]) -> Result<Change<Uuid>> {
         sets.iter().try_for_each(|field| self.access().require_field(field, Facts::OWN_ROW))?;
         let message::Model { id, company_id: company, project_id: project, .. } = message;
-        db::insert(self.link(), [message]).await?;
+
         let fields: Vec<_> =
             sets.iter().map(|field| field.trim_start_matches("Message.")).collect();
-        Ok(Change::logged(id, Entry::new(company, "Message", id, &fields))
-            .publish([Event::MessagePosted { company, message: id, project }]))
+        let mut change = Change::logged(id, Entry::new(company, "Message", id, &fields));
+        change.new_rows.insert([message]);
+        Ok(change.publish([Event::MessagePosted { company, message: id, project }]))
     }
 }

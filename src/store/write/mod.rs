@@ -13,7 +13,7 @@ mod platform;
 mod projects;
 mod team;
 
-use super::db::{self, Lock};
+use super::db::Lock;
 use super::{Scope, live};
 use crate::error::Result;
 use crate::policy::{DenialReason, Ground, Rule};
@@ -65,9 +65,10 @@ impl Scope {
                 return Err(scope.caller.denied(DenialReason::NoActiveCompany, Rule::Company));
             }
 
-            let change = change(scope.clone()).await?;
-            db::insert(link, change.log_entries(&scope)).await?;
-            live::announce(link, &change.events).await?;
+            let mut change = change(scope.clone()).await?;
+            let mut writes = std::mem::take(&mut change.new_rows);
+            writes.insert(change.log_entries(&scope));
+            live::announce_with(writes, link, &change.events).await?;
             if !in_company || change.touches_rights() {
                 scope = self.read_caller_again().await?;
             }

@@ -139,3 +139,20 @@ async fn nothing_is_loaded_or_counted_unless_it_is_selected() {
         bare
     );
 }
+
+/// Up to 1,000 rows, PostgreSQL gets a message, its mentions and its log entry as one statement.
+#[tokio::test]
+async fn a_message_keeps_all_its_mentions_however_many_statements_they_take() {
+    let app = TestApp::sample().await;
+    app.db.import(&Vec::from_iter((0..1_200).flat_map(monteur))).await;
+    let meister = app.caller("meister").await;
+    let post = "mutation($ids: [ID!]) { postMessage(input: { body: \"All\", mentionIds: $ids }) { mentions { id } } }";
+
+    for count in [998, 1_200] {
+        let answer =
+            meister.query(post, json!({ "ids": Vec::from_iter((0..count).map(id)) })).await;
+        assert_eq!(answer.ok().data("postMessage.mentions").as_array().unwrap().len(), count);
+    }
+
+    assert_eq!(app.db.count("SELECT count(*) FROM activity").await, 2);
+}

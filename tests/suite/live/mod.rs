@@ -10,6 +10,7 @@ mod interruptions;
 mod limits;
 mod outages;
 mod protocol;
+mod relay;
 mod rights;
 mod services;
 mod writers;

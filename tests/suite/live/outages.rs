@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::feed::{Feed, POSTED};
+use super::relay::Relay;
 use super::services::Cluster;
 use crate::company::actions::*;
 use crate::support::sample::*;
@@ -82,5 +83,32 @@ async fn subscribers_who_may_have_missed_events_are_disconnected() {
         .unwrap();
 
     assert_eq!(feed.socket.closed().await, Some(1013));
+    assert_recovers(&meister).await;
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_database_that_goes_silent_counts_as_away() {
+    let db = Database::postgres().await;
+    db.import_sample().await;
+    let relay = Relay::to(&db.url).await;
+    let app = TestApp::serve(db, &["--database-url", &relay.url]).await;
+    let meister = app.caller("meister").await;
+    let mut feed = Feed::open(&meister, POSTED).await;
+
+    relay.set_silent(true);
+
+    // Left hanging, they would run into the request timeout, which has another code.
+    for refused in [
+        meister.run("{ viewer { role } }").await,
+        post(&meister, WIRING, "lost").await,
+        sign_in(&app.anonymous(), "meister@example.com", PASSWORD).await,
+    ] {
+        assert_eq!((refused.status.as_u16(), refused.code().as_str()), (503, "UNAVAILABLE"));
+    }
+    assert_eq!(meister.get("/readyz").await.status, 503);
+    assert_eq!(feed.socket.closed().await, Some(1013));
+
+    relay.set_silent(false);
     assert_recovers(&meister).await;
 }
