@@ -52,6 +52,7 @@ impl Import {
                     bar.set_position(lines);
                     format!("stored {lines} of {of} lines")
                 }
+                Progress::Indexing => "building the indexes".to_owned(),
             };
             if bar.is_hidden() && last_line.elapsed() > QUIET {
                 last_line = Instant::now();

@@ -9,12 +9,13 @@ use sea_orm::{EntityTrait, IntoActiveModel, ModelTrait};
 use uuid::Uuid;
 
 use super::line::Line;
+use super::seen::Seen;
 use crate::clock::Time;
 use crate::store::Store;
 use crate::store::db::{self, Link};
 
 /// `node` finds a row by its id alone, so an id is unique across all of these.
-const TABLES_WITH_IDS: [&str; 7] =
+pub const TABLES_WITH_IDS: [&str; 7] =
     ["companies", "users", "clients", "projects", "messages", "invitations", "activity"];
 
 pub struct Batch<'a> {
@@ -22,6 +23,8 @@ pub struct Batch<'a> {
     pub link: &'a Link,
     pub now: Time,
     pub profiles: &'a HashMap<Uuid, Profile>,
+    /// All the ids in the database, where they are known.
+    pub stored_ids: Option<&'a mut Seen>,
     pub checks: Checks,
     pub mentions: Vec<message_mention::Model>,
 }
@@ -121,8 +124,11 @@ impl Batch<'_> {
         Ok(db::insert(self.link, self.mentions).await?)
     }
 
-    async fn check_new_ids(&self) -> Result<()> {
-        let ids: Vec<_> = self.checks.new_ids.iter().map(|(_, id)| *id).collect();
+    async fn check_new_ids(&mut self) -> Result<()> {
+        let mut ids: Vec<_> = self.checks.new_ids.iter().map(|(_, id)| *id).collect();
+        if let Some(stored) = &mut self.stored_ids {
+            ids.retain(|id| stored.add(*id));
+        }
         let exists = TABLES_WITH_IDS
             .map(|table| format!("(SELECT 1 FROM {table} t WHERE t.id = k.id) IS NOT NULL"));
         let mut sql = self.link.sql();

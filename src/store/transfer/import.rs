@@ -9,6 +9,7 @@ use entity::{Named, company};
 use sea_orm::EntityTrait;
 
 use super::batch::Batch;
+use super::first_load::FirstLoad;
 use super::line::Line;
 use super::{Kind, people, work};
 use crate::store::Store;
@@ -19,9 +20,15 @@ const BATCH_LINES: usize = 1000;
 const BATCH_BYTES: usize = 8 << 20;
 const MAX_LINE_BYTES: u64 = 4 << 20;
 
+/// PostgreSQL would plan for tables that are still empty, and scan them whole as they grow.
+const BY_INDEX_ONLY: &str = "SET LOCAL enable_seqscan = off; SET LOCAL enable_hashjoin = off; \
+    SET LOCAL enable_mergejoin = off";
+const LARGE_CACHE: &str = "PRAGMA cache_size = -120000";
+
 pub enum Progress {
     Read { lines: u64 },
     Stored { lines: u64, of: u64 },
+    Indexing,
 }
 
 /// The lines of one type, each after its number.
@@ -42,15 +49,9 @@ impl Store {
         let (mut stored, total) = (0, counts.iter().map(|(_, lines)| lines).sum());
 
         let (link, now) = (&self.link(), clock::now());
-        link.begin(Lock::Nothing).await?;
-        // PostgreSQL would plan for tables that are still empty, and scan them whole as they grow.
-        let postgres_tuning = "SET LOCAL enable_seqscan = off; SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off";
-        link.script(if link.is_postgres() {
-            postgres_tuning
-        } else {
-            "PRAGMA cache_size = -180000"
-        })
-        .await?;
+        link.begin(Lock::Import).await?;
+        link.script(if link.is_postgres() { BY_INDEX_ONLY } else { LARGE_CACHE }).await?;
+        let mut first_load = FirstLoad::begin(link, total).await?;
         for (kind, pile) in Kind::all().zip(piles).filter(|(_, pile)| pile.lines > 0) {
             let companies = company::Entity::find().all(link).await?;
             let profiles: HashMap<_, _> =
@@ -64,6 +65,7 @@ impl Store {
                     link,
                     now,
                     profiles: &profiles,
+                    stored_ids: first_load.as_mut().map(|it| &mut it.ids),
                     checks: Default::default(),
                     mentions: Vec::new(),
                 };
@@ -71,6 +73,11 @@ impl Store {
                 stored += lines.len() as u64;
                 report(Progress::Stored { lines: stored, of: total });
             }
+        }
+        if let Some(first_load) = first_load {
+            report(Progress::Indexing);
+
+            first_load.finish(link).await?;
         }
         link.script("ANALYZE").await?;
         link.end(true).await?;

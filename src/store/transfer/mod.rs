@@ -2,9 +2,11 @@
 
 mod batch;
 mod export;
+mod first_load;
 mod import;
 mod line;
 mod people;
+mod seen;
 mod work;
 
 use strum_macros::{IntoStaticStr, VariantArray};

@@ -4,5 +4,6 @@ mod demo;
 mod export;
 mod import;
 mod import_errors;
+mod large_import;
 mod setup;
 mod startup;
