@@ -84,6 +84,12 @@ fn role_warnings(role: Role, access: &Access) -> Vec<String> {
     if changes_projects && access.project_reach() == Reach::Nothing {
         messages.push(format!("{name} may change projects but can see none"));
     }
+    if access.has(Permission::ProjectCreate) && access.project_reach() != Reach::All {
+        messages.push(format!("{name} may create a project that it then cannot see"));
+    }
+    if access.has(Permission::ClientCreate) && access.client_reach() != Reach::All {
+        messages.push(format!("{name} may create a client that it then cannot see"));
+    }
     messages
 }
 

@@ -67,6 +67,8 @@ async fn what_is_legal_but_likely_wrong_is_a_warning() {
         ("[profiles.firm.roles.manager]\nmanages = []", "manager has a team permission but manages no role"),
         ("[profiles.firm]\nadmins = [\"worker\"]", "worker counts as a company's admin but lacks team:manage"),
         ("[profiles.firm.roles.worker]\npermissions = [\"project:edit\"]", "worker may change projects but can see none"),
+        ("[profiles.firm.roles.worker]\npermissions = [\"project:view_assigned\", \"project:create\"]", "worker may create a project that it then cannot see"),
+        ("[profiles.firm.roles.worker]\npermissions = [\"project:view_assigned\", \"client:create\"]", "worker may create a client that it then cannot see"),
     ];
     for (overlay, warning) in doubts {
         let output = run_on(overlay, CHECK).await;
