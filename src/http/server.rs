@@ -2,6 +2,7 @@
 //! log, the metrics and the traces.
 
 use std::convert::Infallible;
+use std::hash::{BuildHasher, RandomState};
 use std::net::IpAddr;
 use std::pin::pin;
 use std::sync::Arc;
@@ -22,6 +23,7 @@ use tokio::net::{TcpListener, TcpStream};
 use uuid::Uuid;
 
 use super::{App, REQUEST_ID};
+use crate::clock;
 use crate::observe::Trace;
 
 /// For a request's head to arrive, also on a connection that is kept alive. It is longer than the
@@ -78,7 +80,7 @@ async fn handle(
     peer: IpAddr,
     mut request: Request<Incoming>,
 ) -> Result<Response, Infallible> {
-    let (started, request_id) = (Instant::now(), Uuid::now_v7());
+    let (started, request_id) = (Instant::now(), new_request_id());
     let route = match request.uri().path() {
         "/graphql" => Some("/graphql"),
         path => path.starts_with("/files/").then_some("/files"),
@@ -107,4 +109,14 @@ async fn handle(
         trace.end(kind, status, request_id);
     }
     Ok(response)
+}
+
+/// A version 7 UUID. It is no secret, so its random part need not cost a system call.
+fn new_request_id() -> Uuid {
+    // Each `RandomState` has keys of its own.
+    let random = RandomState::new();
+    let bits = u128::from(random.hash_one(0)) << 64 | u128::from(random.hash_one(1));
+    let [bytes @ .., _, _, _, _, _, _] = bits.to_le_bytes();
+    let millis = clock::now().timestamp_millis().unsigned_abs();
+    uuid::Builder::from_unix_timestamp_millis(millis, &bytes).into_uuid()
 }

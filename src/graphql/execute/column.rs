@@ -138,9 +138,11 @@ impl Column {
             }
             Value::List(items) => {
                 scope.charge(items.len() * 2 * size_of::<Cell>())?;
-                Cell::List(
-                    items.into_iter().map(|item| self.place(scope, item)).collect::<Result<_>>()?,
-                )
+                let mut cells = Vec::with_capacity(items.len());
+                for item in items {
+                    cells.push(self.place(scope, item)?);
+                }
+                Cell::List(cells)
             }
             Value::SeenBy(seen) => {
                 let (other, value) = *seen;

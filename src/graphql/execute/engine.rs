@@ -15,6 +15,8 @@ pub struct Engine {
     pub(super) executor: Executor,
     /// Validates in full and runs nothing. Its verdict is cached with the document.
     validator: dynamic::Schema,
+    /// The same, but it suggests names. Without introspection, that would give the schema away.
+    suggester: Option<dynamic::Schema>,
     /// Runs plans, which are valid already. It has no extension, since those cost time on each field.
     pub(super) runner: dynamic::Schema,
 }
@@ -25,19 +27,21 @@ impl Engine {
         executor: Executor,
         introspection: bool,
     ) -> anyhow::Result<Self> {
-        let mut validator = builder(schema).extension(StopAfterValidation);
+        let validator = || builder(schema).extension(StopAfterValidation);
+        let suggester = introspection.then(|| validator().finish()).transpose()?;
+        let mut validator = validator().disable_suggestions();
         if !introspection {
-            // Suggestions would give the schema away name by name.
-            validator = validator.disable_introspection().disable_suggestions();
+            validator = validator.disable_introspection();
         }
         let runner = builder(schema).validation_mode(ValidationMode::Fast).finish()?;
-        Ok(Self { schema, executor, validator: validator.finish()?, runner })
+        Ok(Self { schema, executor, validator: validator.finish()?, suggester, runner })
     }
 
-    pub async fn validate(&self, document: ExecutableDocument) -> Vec<ServerError> {
+    pub async fn validate(&self, document: ExecutableDocument, suggest: bool) -> Vec<ServerError> {
         let mut request = Request::new("");
         request.set_parsed_query(document);
-        self.validator.execute(request).await.errors
+        let validator = self.suggester.as_ref().filter(|_| suggest).unwrap_or(&self.validator);
+        validator.execute(request).await.errors
     }
 }
 

@@ -12,6 +12,9 @@ use crate::error::Error;
 use crate::graphql::define::{Context, Value};
 use crate::graphql::refusal::Step;
 
+/// With its key. Growing the response as it is written would copy it several times.
+const USUAL_BYTES_PER_VALUE: usize = 40;
+
 /// A level with all that its fields need.
 pub struct Tree {
     level: Level,
@@ -47,6 +50,14 @@ pub fn load(level: Level, context: &Arc<Context>) -> futures_util::future::BoxFu
 }
 
 impl Tree {
+    fn values(&self) -> usize {
+        let below = self.fields.iter().map(|field| match field {
+            Loaded::Column(_, _, children) => children.iter().map(Self::values).sum(),
+            _ => 0,
+        });
+        self.level.rows.len() * self.fields.len() + below.sum::<usize>()
+    }
+
     /// Whether a subscription's resolver gave null, or its guard is closed.
     pub fn is_silent(&self) -> bool {
         let [Loaded::Column(_, column, _)] = &self.fields[..] else { return true };
@@ -82,7 +93,9 @@ struct Writer<'a> {
 }
 
 pub fn write(tree: &Tree, report: &mut Report, out: &mut Vec<u8>) {
-    let mut writer = Writer { report, out, max_bytes: tree.level.scope.max_bytes() };
+    let max_bytes = tree.level.scope.max_bytes();
+    out.reserve((tree.values() * USUAL_BYTES_PER_VALUE).min(max_bytes));
+    let mut writer = Writer { report, out, max_bytes };
     // The report knows why it stopped.
     let _ = writer.object(tree, 0, &Path::Root);
 }

@@ -13,6 +13,8 @@ const TOKENS_PER_FIELD: usize = 12;
 const MIN_TOKENS: usize = 15_000;
 /// A name is compared with every known one for a suggestion, and an alias is sent for each row.
 const MAX_NAME_BYTES: usize = 200;
+/// Suggestions for a megabyte of unknown names would take half a second.
+const MAX_BYTES_WITH_SUGGESTIONS: usize = 32 << 10;
 const MAX_REPORTED_ERRORS: usize = 20;
 const BUILT_IN_SCALARS: [&str; 5] = ["Int", "Float", "String", "Boolean", "ID"];
 
@@ -52,7 +54,8 @@ impl Document {
         let fields = measure::measure(&parsed, limits)?;
         check_variable_types(&parsed, engine.schema)?;
 
-        let mut errors = engine.validate(typename::exposed(&parsed)?).await;
+        let suggest = text.len() <= MAX_BYTES_WITH_SUGGESTIONS;
+        let mut errors = engine.validate(typename::exposed(&parsed)?, suggest).await;
         errors.sort_by(|a, b| (&a.locations, &a.message).cmp(&(&b.locations, &b.message)));
         let refusals = errors.into_iter().take(MAX_REPORTED_ERRORS).map(|error| {
             error

@@ -74,7 +74,9 @@ impl Documents {
         limits: &Limits,
     ) -> anyhow::Result<Self> {
         let mut listed: Vec<_> = trusted.iter().flat_map(|trusted| &trusted.by_id).collect();
-        listed.sort_by_key(|(id, _)| id.len());
+        // Each is there under its hash too, but its own id makes the better message.
+        listed.sort_by_key(|(id, text)| (*text, id.len()));
+        listed.dedup_by_key(|(_, text)| *text);
         for (id, text) in listed {
             let explain = |Refusals(all): Refusals| {
                 anyhow!("the trusted document {id} is not valid: {}", all[0].to_json()["message"])
@@ -113,10 +115,11 @@ impl Documents {
             }
             (None, Some((_, hash)), None) => {
                 // Apollo's clients look for this very message, and then send the text.
-                let unknown = Refusal::new(Code::PersistedQueryNotFound, "PersistedQueryNotFound");
+                let unknown =
+                    || Refusal::new(Code::PersistedQueryNotFound, "PersistedQueryNotFound");
                 return Ok(token::hash_from_hex(hash)
                     .and_then(|hash| self.parsed.get(&hash))
-                    .ok_or(unknown)?);
+                    .ok_or_else(unknown)?);
             }
         };
         let hash = token::hash(text);

@@ -53,9 +53,10 @@ pub fn measure(document: &ExecutableDocument, limits: &Limits) -> Result<usize, 
 impl<'d> Measurer<'d> {
     fn selections(&mut self, set: &'d SelectionSet, above: usize) -> Result<Size, Refusal> {
         let max_nesting = self.limits.depth * (FRAGMENTS_PER_LEVEL + 1);
-        let too_deep = Refusal::limit("max-depth", self.limits.depth);
+        let max_depth = self.limits.depth;
+        let too_deep = || Refusal::limit("max-depth", max_depth);
         if above > max_nesting {
-            return Err(too_deep);
+            return Err(too_deep());
         }
         let mut total = Size::default();
         for selection in &set.items {
@@ -75,8 +76,8 @@ impl<'d> Measurer<'d> {
                 return Err(Refusal::limit("max-fields", self.limits.fields));
             }
         }
-        if total.depth > self.limits.depth || total.nesting > max_nesting {
-            Err(too_deep)
+        if total.depth > max_depth || total.nesting > max_nesting {
+            Err(too_deep())
         } else {
             Ok(total)
         }

@@ -29,6 +29,19 @@ async fn introspection_can_be_turned_off_on_every_way_in() {
 }
 
 #[tokio::test]
+async fn names_are_suggested_only_for_a_document_of_ordinary_size() {
+    let app = TestApp::sample().await;
+    let misspelt = "{ projectStat { total } }";
+
+    let short = app.anonymous().run(misspelt).await;
+    let long = app.anonymous().run(&format!("{misspelt}{}", " ".repeat(32 << 10))).await;
+
+    assert!(short.body.contains("projectStats"), "{}", short.body);
+    assert_eq!(long.code(), "GRAPHQL_VALIDATION_FAILED");
+    assert!(!long.body.contains("projectStats"), "{}", long.body);
+}
+
+#[tokio::test]
 async fn graphiql_can_be_turned_off() {
     let app = TestApp::with_flags(&["--no-graphiql"]).await;
 
