@@ -1,6 +1,11 @@
 //! Fetching from /files: the message's row rule on every fetch, byte ranges, and deletion.
 
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use hmac::{Hmac, KeyInit, Mac};
 use serde_json::json;
+use sha2::Sha256;
+use uuid::Uuid;
 
 use super::actions::*;
 use super::media::{fetch_range, files_under, padded, wait_for_file_count};
@@ -98,6 +103,36 @@ async fn the_token_in_a_url_opens_that_one_file_and_nothing_else() {
         );
         assert_eq!(status_of(&app, &format!("{path}?token={altered}")).await, 404, "at {position}");
     }
+}
+
+#[tokio::test]
+async fn a_url_expires_after_a_quarter_of_an_hour() {
+    const EXPIRY: std::ops::Range<usize> = 32..40;
+    let app = TestApp::sample().await;
+    let posted = post_photo(&app.caller("meister").await, WIRING, PNG).await;
+    let (message, url) = (Uuid::parse_str(&posted.text("posted.id")).unwrap(), posted.text(URL));
+    let (path, token) = url.split_once("?token=").unwrap();
+    let token = BASE64_URL_SAFE_NO_PAD.decode(token).unwrap();
+    let in_hex = if app.db.is_postgres() { "encode(value, 'hex')" } else { "hex(value)" };
+    let key = &app.db.texts(&format!("SELECT {in_hex} FROM secrets")).await[0];
+    let key: Vec<_> = (0..key.len())
+        .step_by(2)
+        .map(|at| u8::from_str_radix(&key[at..at + 2], 16).unwrap())
+        .collect();
+    // The clock cannot be moved, so the test signs the same claims with another time.
+    let expiring_at = |time: i64| {
+        let mut claims = token[..token.len() - 32].to_vec();
+        claims[EXPIRY].copy_from_slice(&time.to_be_bytes());
+        let signing = Hmac::<Sha256>::new_from_slice(&key).unwrap().chain_update(message);
+        claims.extend(signing.chain_update(&claims).finalize().into_bytes());
+        format!("{path}?token={}", BASE64_URL_SAFE_NO_PAD.encode(claims))
+    };
+    let now = chrono::Utc::now().timestamp();
+
+    let good_for = i64::from_be_bytes(token[EXPIRY].try_into().unwrap()) - now;
+    assert!((14 * 60..=16 * 60).contains(&good_for), "{good_for} s");
+    assert_eq!(status_of(&app, &expiring_at(now + 600)).await, 200);
+    assert_like_missing(&app.anonymous(), &expiring_at(now - 1)).await;
 }
 
 #[tokio::test]

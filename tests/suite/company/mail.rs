@@ -121,6 +121,25 @@ async fn mail_waits_out_a_mail_server_that_is_down_and_a_restart() {
 }
 
 #[tokio::test]
+async fn a_mail_whose_sender_was_killed_is_taken_over_once_its_lease_is_up() {
+    let smtp = MailServer::up().await;
+    smtp.set_mute(true);
+    let app = smtp.app().await;
+    invite(&app.caller("meister").await, NEWCOMER, "MONTEUR").await.ok();
+    eventually("a delivery to begin", async || (smtp.connections() > 0).then_some(())).await;
+    let TestApp { server, db } = app;
+    drop(server);
+    smtp.set_mute(false);
+
+    let leased = "UPDATE outgoing_mail SET next_attempt_at = created_at \
+                  WHERE attempts = 1 AND next_attempt_at > created_at";
+    assert_eq!(db.execute(leased).await.unwrap(), 1);
+    let app = TestApp::serve(db, &smtp.flags()).await;
+
+    assert_eq!(smtp.delivered(&app.db).await.len(), 1);
+}
+
+#[tokio::test]
 async fn a_deferred_mail_is_sent_again() {
     let smtp = MailServer::up().await;
     smtp.defer(1);
