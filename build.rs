@@ -63,6 +63,7 @@ fn main() -> io::Result<()> {
     fs::remove_dir_all(&scratch)?;
     if let Err(cause) = &fetched {
         println!("cargo::warning=GraphiQL is not embedded and will load from a CDN: {cause}");
+        println!("cargo::rerun-if-env-changed=PATH");
     }
 
     let manifest = fs::read_to_string(MANIFEST)?;
