@@ -101,9 +101,9 @@ async fn run(
         return app.refused(media_type, Refusal::bad_request(message).into());
     }
     let _executing = arrival.trace.phase("execute");
-    let (kind, has_one_field) = (prepared.kind(), prepared.root_fields() == 1);
+    let (kind, root_fields) = (prepared.kind(), prepared.root_fields());
     let mut response = match app.gateway.run(client, prepared, uploads).await {
-        Ok(answer) => app.answered(media_type, answer, has_one_field),
+        Ok(answer) => app.answered(media_type, answer, root_fields),
         Err(refusals) => app.refused(media_type, refusals),
     };
     response.extensions_mut().insert(RequestKind(kind));

@@ -32,19 +32,19 @@ impl MediaType {
 }
 
 impl App {
-    /// For a request that ran. Its fields' errors do not change the status, with two exceptions.
+    /// For a request that ran. Its fields' errors change the status only if no root field
+    /// succeeded, since a client that sees 429 or 503 sends the whole request again.
     pub(super) fn answered(
         &self,
         media_type: MediaType,
         answer: Answer,
-        has_one_field: bool,
+        root_fields: usize,
     ) -> Response {
-        let has = |code| answer.refusals.iter().any(|refusal| refusal.code == code);
-        let status = if has(Code::RateLimited) {
+        let at_root = || answer.refusals.iter().filter(|refusal| refusal.path.len() == 1);
+        let has = |code| at_root().any(|refusal| refusal.code == code);
+        let status = if has(Code::RateLimited) && at_root().count() == root_fields {
             StatusCode::TOO_MANY_REQUESTS
-        } else if has_one_field
-            && answer.refusals.iter().any(|it| it.code == Code::Unavailable && it.path.len() == 1)
-        {
+        } else if has(Code::Unavailable) && root_fields == 1 {
             StatusCode::SERVICE_UNAVAILABLE
         } else {
             StatusCode::OK

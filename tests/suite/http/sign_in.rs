@@ -102,6 +102,30 @@ async fn aliases_do_not_multiply_the_guesses() {
     let response = app.anonymous().run(&format!("mutation {{ {guesses} }}")).await;
 
     assert_two_of_six_were_tried(&response.body);
+    assert_eq!(response.status, 429);
+}
+
+#[tokio::test]
+async fn a_request_that_has_written_is_not_answered_with_a_status_that_asks_for_a_retry() {
+    let app = with_two_guesses().await;
+    let meister = app.caller("meister").await;
+    use_up(Way::Post, &meister, MEISTER).await;
+    let (write, guess) =
+        (r#"createClient(input: { name: "Kept" }) { name }"#, field(MEISTER, WRONG));
+    let operation = |fields: &str| json!({ "query": format!("mutation {{ {fields} }}") });
+
+    for request in
+        [operation(&format!("{write} {guess}")), json!([operation(write), operation(&guess)])]
+    {
+        let response = meister.post(&request).await;
+
+        assert_eq!(response.status, 200);
+        assert!(
+            response.body.contains("Kept") && response.body.contains("RATE_LIMITED"),
+            "{}",
+            response.body
+        );
+    }
 }
 
 #[tokio::test]
