@@ -48,8 +48,8 @@ def options(description: str | None, *, needs_fieldgate: bool) -> argparse.Argum
 def add_race_options(parser: argparse.ArgumentParser, cases: Sequence[str]) -> None:
     add = parser.add_argument
     add("--only", type=some_of(cases), default=cases, metavar="CASE,…", help=", ".join(cases))
-    add("--rounds", type=at_least(1), default=3, help="runs per server and case (default: 3)")
-    add("--seconds", type=at_least(1), default=4, help="length of one run (default: 4)")
+    add("--rounds", type=at_least(1), default=15, help="runs per server and case (default: 15)")
+    add("--seconds", type=at_least(1), default=1, help="length of one run (default: 1)")
     add(
         "--warm-up",
         type=at_least(0),
