@@ -23,6 +23,7 @@ impl MigrationTrait for Migration {
         }
         let with_summary =
             Dialect::of(manager).include("company_id, client_id, created_at, status, name");
+        let with_statistics = Dialect::of(manager).include("client_id, status");
         let Dialect { uuid, date, key, timestamps, .. } = Dialect::of(manager);
         let project_status = PROJECT_STATUS.column(manager, "status");
         let message_kind = MESSAGE_KIND.column(manager, "kind");
@@ -61,7 +62,7 @@ impl MigrationTrait for Migration {
                 created_by_id {uuid} REFERENCES users ON DELETE SET NULL,
                 {timestamps},
                 PRIMARY KEY (id){with_summary},
-                UNIQUE (id, company_id),
+                UNIQUE (id, company_id){with_statistics},
                 FOREIGN KEY (client_id, company_id) REFERENCES clients (id, company_id)
             );
             CREATE INDEX projects_by_creation ON projects (company_id, created_at, id);
