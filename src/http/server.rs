@@ -63,6 +63,9 @@ async fn connection(app: Arc<App>, stream: TcpStream, peer: IpAddr, router: Rout
     let service = service_fn(|request| Box::pin(handle(&app, &router, peer, request)));
     let mut builder = http1::Builder::new();
     builder.timer(TokioTimer::new()).header_read_timeout(HEAD_TIMEOUT);
+    // A request runs to its end even if its client has left. Dropped in the middle of a statement, it
+    // would cost its database connection, and the database would go on working all the same.
+    builder.half_close(true);
     let mut connection =
         pin!(builder.serve_connection(TokioIo::new(stream), service).with_upgrades());
     // A token of its own, so that connections do not contend for one lock each time they wake.

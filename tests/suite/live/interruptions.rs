@@ -150,3 +150,22 @@ async fn a_write_that_waited_for_the_companys_lock_reads_its_rights_again() {
 
     assert_eq!(posted.code(), "NO_ACTIVE_COMPANY");
 }
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_query_outlives_its_clients_hanging_up_and_keeps_its_database_connection() {
+    let (app, mut holder) = app_with_locked_companies().await;
+    sqlx::raw_sql("LOCK TABLE projects").execute(&mut holder).await.unwrap();
+    let token = app.db.token("meister@example.com").await;
+    let mut request =
+        OpenRequest::operation(&app.server, &token, "{ projectStats { total } }").await;
+    wait_for_backends(&app.db, "wait_event_type = 'Lock'", 1).await;
+
+    request.break_off().await;
+    assert_eq!(role_of(&app.anonymous().with_token(&token)).await, "MEISTER");
+    holder.close().await.unwrap();
+
+    let answer = request.answer().await;
+    assert!(answer.contains(r#"{"data":{"projectStats":{"total":"#), "{answer}");
+    wait_for_backends(&app.db, "state = 'idle' AND query LIKE '%FROM projects%'", 1).await;
+}
