@@ -43,16 +43,16 @@ enum Command {
     /// See what a model would change, or drop what it leaves out
     #[command(subcommand)]
     Model(model::Command),
-    /// Store a data file: all of it, or nothing
+    /// Store a data file or a CSV table: all of it, or nothing
     Import(transfer::Import),
-    /// Print all data as a data file
-    Export(options::Database),
+    /// Print the data as a data file, or one type as CSV
+    Export(transfer::Export),
     /// Copy a SQLite database, also while it is being served
     Backup(transfer::Backup),
-    /// Set up a company
+    /// Set up, list or delete companies
     #[command(subcommand)]
     Company(accounts::Company),
-    /// Set up people
+    /// Set up or list people
     #[command(subcommand)]
     User(accounts::User),
     /// Retire a role
@@ -95,7 +95,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Migrate(migrate) => migrate.run(),
         Command::Model(model) => model.run(),
         Command::Import(import) => import.run(),
-        Command::Export(database) => transfer::export(&database),
+        Command::Export(export) => export.run(),
         Command::Backup(backup) => backup.run(),
         Command::Company(company) => company.run(),
         Command::User(user) => user.run(),
@@ -111,7 +111,8 @@ fn dispatch(command: Command) -> Result<()> {
 /// Not one that confirms or narrows, which a variable that was left set would do unseen.
 fn with_environment(command: clap::Command) -> clap::Command {
     command.mut_subcommands(with_environment).mut_args(|argument| {
-        let is_deliberate = ["yes", "rotate", "only_company"].contains(&argument.get_id().as_str());
+        let id = argument.get_id().as_str();
+        let is_deliberate = ["yes", "rotate"].contains(&id) || id.starts_with("only_");
         let Some(flag) = argument.get_long().filter(|_| !is_deliberate) else { return argument };
         let name = format!("FIELDGATE_{}", flag.to_uppercase().replace('-', "_"));
         // Compose files and CI set a variable that has no value to nothing.

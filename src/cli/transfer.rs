@@ -26,6 +26,12 @@ pub struct Import {
 }
 
 #[derive(clap::Args)]
+pub struct Export {
+    #[command(flatten)]
+    database: Database,
+}
+
+#[derive(clap::Args)]
 pub struct Backup {
     /// The copy, which must not exist yet
     file: PathBuf,
@@ -76,8 +82,10 @@ impl Import {
     }
 }
 
-pub fn export(database: &Database) -> Result<()> {
-    database.with_store(async |store| store.export(&mut BufWriter::new(stdout())).await)
+impl Export {
+    pub fn run(self) -> Result<()> {
+        self.database.with_store(async |store| store.export(&mut BufWriter::new(stdout())).await)
+    }
 }
 
 impl Backup {
