@@ -23,7 +23,8 @@ const MAX_SCHEMA_VALUES: usize = 1_000_000;
 const VALUES_PER_SCHEMA_MEMBER: usize = 20;
 /// Aliases must not turn one request into a flood for a service.
 const MAX_SERVICE_CALLS: usize = 50;
-/// Only a database that has gone silent takes this long to commit.
+/// A commit's last inserts may wait for a lock until the database ends them, a little after a request's
+/// time. Only one that has gone silent takes this much longer.
 const COMMIT_PATIENCE: Duration = Duration::from_secs(30);
 /// For the answer of a write that was committed at the last moment.
 const ANSWER_GRACE: Duration = Duration::from_secs(1);
@@ -207,7 +208,7 @@ impl Budget {
 
     /// A commit that was given up could still be stored, and nobody would be told of it.
     pub async fn committing<T>(&self, commit: impl Future<Output = T>) -> T {
-        self.reprieve.store(self.after(COMMIT_PATIENCE), Relaxed);
+        self.reprieve.store(self.after(self.limits.request_time + COMMIT_PATIENCE), Relaxed);
         let outcome = commit.await;
         self.reprieve.store(self.after(ANSWER_GRACE), Relaxed);
         outcome

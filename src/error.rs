@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use sea_orm::{DbErr, RuntimeErr};
+use sea_orm::DbErr;
 
 use crate::budget::Exceeded;
 use crate::policy::{Denial, Text};
@@ -66,22 +66,6 @@ impl Error {
     pub fn unavailable(cause: impl fmt::Display) -> Self {
         Self::Unavailable(cause.to_string().into())
     }
-
-    fn from_driver(error: &sqlx::Error) -> Self {
-        use sqlx::Error::{Database, Io, PoolTimedOut, Protocol, Tls, WorkerCrashed};
-        match error {
-            Io(_) | Tls(_) | Protocol(_) | PoolTimedOut | WorkerCrashed => Self::unavailable(error),
-            Database(cause) if cause.is_unique_violation() || cause.is_foreign_key_violation() => {
-                Self::Conflict
-            }
-            Database(cause) if cause.code().is_some_and(|it| is_outage(&it)) => {
-                Self::unavailable(cause.message())
-            }
-            // Only the message: the details of a database error can quote a row.
-            Database(cause) => Self::internal(cause.message()),
-            _ => Self::internal(error),
-        }
-    }
 }
 
 impl From<Exceeded> for Error {
@@ -90,35 +74,26 @@ impl From<Exceeded> for Error {
     }
 }
 
-fn is_outage(code: &str) -> bool {
-    if code.len() == 5 {
-        // PostgreSQL: a lost connection, read-only, exhausted resources, a shutdown, failed I/O.
-        return ["080", "25006", "53", "57", "58030"].iter().any(|it| code.starts_with(it));
-    }
-    // SQLite, in the lowest byte: BUSY, READONLY, IOERR, FULL and CANTOPEN.
-    code.parse::<u16>().is_ok_and(|code| matches!(code & 0xff, 5 | 8 | 10 | 13 | 14))
-}
-
 impl From<Denial> for Error {
     fn from(denial: Denial) -> Self {
         Self::Denied(denial)
     }
 }
 
-impl From<sqlx::Error> for Error {
-    fn from(error: sqlx::Error) -> Self {
-        Self::from_driver(&error)
+/// The one kind of SeaORM's errors that carries another whole.
+impl From<Error> for DbErr {
+    fn from(error: Error) -> Self {
+        Self::TryIntoErr { from: "a statement", into: "its result", source: Arc::new(error) }
     }
 }
 
 impl From<DbErr> for Error {
     fn from(error: DbErr) -> Self {
         match &error {
-            DbErr::Conn(RuntimeErr::SqlxError(cause))
-            | DbErr::Exec(RuntimeErr::SqlxError(cause))
-            | DbErr::Query(RuntimeErr::SqlxError(cause)) => Self::from_driver(cause),
-            _ => Self::internal(error),
+            DbErr::TryIntoErr { source, .. } => source.downcast_ref().cloned(),
+            _ => None,
         }
+        .unwrap_or_else(|| Self::internal(error))
     }
 }
 

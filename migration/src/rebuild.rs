@@ -23,7 +23,7 @@ pub async fn edited(
     edit: impl FnOnce(&str) -> Option<String>,
 ) -> Result<(), DbErr> {
     let refuse = |cause: &str| DbErr::Migration(format!("cannot rebuild {name}: {cause}"));
-    if column::<bool>(database, "PRAGMA foreign_keys").await? != [false] {
+    if column::<i64>(database, "PRAGMA foreign_keys").await? != [0] {
         return Err(refuse("with foreign keys on, dropping it would delete its children"));
     }
     let stored = |kinds: &str| {

@@ -168,7 +168,8 @@ impl Subscription {
         let scope = gateway
             .store
             .scope(model, self.credential, company, self.context.address, budget)
-            .await?;
+            .await?
+            .among_listeners();
         scope.hold(Some(turn));
         let lost = check(&scope, self.operation, self.topic).and_then(|()| match self.company {
             Some(_) => scope.caller.require_company().map(drop),

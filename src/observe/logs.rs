@@ -16,8 +16,6 @@ pub fn start(format: Format, level: LevelFilter) {
     // Libraries log what passes through them when they are talkative, so they never are.
     let filter =
         Targets::new().with_default(level.min(LevelFilter::WARN)).with_target("fieldgate", level);
-    // It would quote a malformed line of the password file.
-    let filter = filter.with_target("sqlx_postgres::options::pgpass", LevelFilter::OFF);
     let lines = tracing_subscriber::fmt::layer().with_writer(stderr).with_target(false);
     let lines = match format {
         Format::Text => lines.with_ansi(stderr().is_terminal()).boxed(),

@@ -1,8 +1,8 @@
 //! Runs a plan, one root field after the other. Both executors get every value from [`column`],
 //! where the guard is.
 //!
-//! `standard` is async-graphql's, and runs mutations. `planned` runs queries and events a level at a
-//! time and writes JSON as it goes. A property test holds them to the same bytes.
+//! `planned` runs a level at a time and writes JSON as it goes. `standard` is async-graphql's.
+//! A property test holds them to the same bytes.
 
 mod column;
 mod columns;
@@ -17,7 +17,6 @@ mod standard;
 use std::sync::Arc;
 
 use async_graphql::dynamic;
-use async_graphql::parser::types::OperationType;
 
 use super::define::{Context, Row, Schema};
 use super::library;
@@ -113,8 +112,7 @@ impl Engine {
     ) -> Result<Whole, Exceeded> {
         // The library keeps the names of introspection and federation for itself.
         let can_be_standard = field.definition.is_some_and(|it| it.has_rule);
-        let is_query = plan.operation_type == OperationType::Query;
-        if can_be_standard && (!is_query || self.executor == Executor::Standard) {
+        if can_be_standard && self.executor == Executor::Standard {
             let request = rewrite::request(plan.operation_type, field);
             return Box::pin(standard::run(&self.standard, request, root, field, context, out))
                 .await;

@@ -253,13 +253,6 @@ impl Caller {
         user.is_some() && user == self.user_id
     }
 
-    /// On the request's own connection, and so inside its transaction.
-    pub(in crate::store) async fn read(link: &Link, policy: Arc<Policy>, ask: Ask) -> Result<Self> {
-        let as_of = Instant::now();
-        let found = Found::find_all(link, &[ask]).await?.pop().flatten();
-        Self::of(found, link, policy, ask, as_of).await
-    }
-
     /// The active company is the chosen one, else the session's, else the oldest membership's.
     /// One that the caller cannot use gives no company: it never falls through to the next.
     pub(in crate::store) async fn of(

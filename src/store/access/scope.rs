@@ -13,7 +13,7 @@ use super::caller::Found;
 use crate::budget::{Budget, Cost, Exceeded};
 use crate::error::{Error, Result};
 use crate::policy::{Access, ServicePolicy, Standing, Toggles};
-use crate::store::db::{Link, Sql};
+use crate::store::db::{Fetch, Link, Sql};
 use crate::store::model::Model;
 use crate::store::read::KnownUsers;
 use crate::store::write::Progress;
@@ -87,6 +87,14 @@ impl Scope {
     fn of(request: Arc<Request>, caller: Caller, operation: &'static str) -> Self {
         let caller = Arc::new(caller);
         Self { request, latest: Arc::new(caller.clone().into()), caller, operation }
+    }
+
+    /// For a new scope that delivers an event: it only reads, and what many others are reading.
+    pub fn among_listeners(mut self) -> Self {
+        if let Some(request) = Arc::get_mut(&mut self.request) {
+            request.link.join_convoy();
+        }
+        self
     }
 
     pub fn access(&self) -> &Access {
@@ -195,7 +203,7 @@ impl Scope {
         let standing = match &self.access().standing {
             own @ Some(_) if self.caller.company_id == company => own.clone(),
             _ => company::Entity::find_by_id(company.unwrap_or_default())
-                .one(self.link())
+                .fetch_one(self.link())
                 .await?
                 .map(|it| Standing {
                     profile: it.profile,
@@ -256,7 +264,10 @@ impl Scope {
     }
 
     async fn read_caller(&self, credential: Credential, company: Option<Uuid>) -> Result<Caller> {
-        Caller::read(self.link(), self.store().policy_for(self.model())?, (credential, company))
-            .await
+        let (link, ask, as_of) = (self.link(), (credential, company), Instant::now());
+        // On the request's own connection, and so inside its transaction. The policy comes second,
+        // since this statement may be the one that waits for the lock.
+        let found = Found::find_all(link, &[ask]).await?.pop().flatten();
+        Caller::of(found, link, self.store().policy_for(self.model())?, ask, as_of).await
     }
 }

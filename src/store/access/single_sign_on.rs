@@ -9,7 +9,7 @@ use uuid::Uuid;
 use crate::auth::oidc::{Identity, Refused};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::store::db::{self, Link, Lock};
+use crate::store::db::{Fetch, self, Link, Lock};
 use crate::store::write::{prove_address, user_by_email};
 use crate::store::{Credential, Store, live};
 use crate::turns::Party;
@@ -27,7 +27,7 @@ impl Store {
         let linked = user::Entity::find()
             .filter(user::Column::OidcIssuer.eq(&identity.issuer))
             .filter(user::Column::OidcSubject.eq(&identity.subject));
-        let found = match (linked.one(&link).await?, &identity.email) {
+        let found = match (linked.fetch_one(&link).await?, &identity.email) {
             (Some(user), Some(email))
                 if !user.email_proven && address::is_same(email, &user.email) =>
             {
@@ -53,7 +53,7 @@ impl Store {
         identity: &Identity,
     ) -> Result<Result<Uuid, Refused>> {
         let work = async {
-            let Some(mut user) = user::Entity::find_by_id(id).one(link).await? else {
+            let Some(mut user) = user::Entity::find_by_id(id).fetch_one(link).await? else {
                 return Ok((Err(Refused::NoUser), None));
             };
             let evicted = prove_address(link, &mut user).await?;

@@ -4,14 +4,12 @@ use std::fs::{File, TryLockError};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::pool::Connection;
-use super::{Database, Link, beside, private_file};
+use super::connection::{Command, Flight};
+use super::{Database, Link, Row, Sql, beside, private_file};
 use crate::error::{Error, Result};
 
 /// About what one write adds to SQLite's log.
 const ROOM_FOR_A_WRITE: usize = 64 << 10;
-/// Writers wait while the log is emptied, so that does not wait long for readers.
-const EMPTY_LOG: &str = "PRAGMA busy_timeout = 20; PRAGMA wal_checkpoint(TRUNCATE)";
 
 impl Database {
     /// It writes no row, so it waits for no writer and needs no clean-up.
@@ -39,12 +37,18 @@ impl Database {
         if self.is_postgres() {
             return true;
         }
-        let Ok(Connection::Sqlite(mut connection)) = self.direct.connect().await else {
-            return false;
+        let Ok(mut connection) = self.direct.connect().await else { return false };
+        // Writers wait while the log is emptied, so that does not wait long for readers.
+        let ahead = [Sql::new(false).text("PRAGMA busy_timeout = 20")];
+        let (empty, mut is_emptied) = (Sql::new(false).text("PRAGMA wal_checkpoint(TRUNCATE)"), false);
+        let flight = Flight { ahead: &ahead, ..Flight::of(Command::Described(&empty)) };
+        let mut note = |row: &Row| {
+            is_emptied = row.get::<bool>(0).is_ok_and(|is_busy| !is_busy);
+            true
         };
-        let answers = sqlx::query_scalar::<_, i64>(EMPTY_LOG).fetch_all(&mut connection).await;
-        Connection::Sqlite(connection).close().await;
-        answers.is_ok_and(|answers| answers.last() == Some(&0))
+        let _ = connection.run(flight, &mut note).await;
+        connection.close().await;
+        is_emptied
     }
 
     /// Marks a SQLite file as served until this process ends. Returns whether it was already.

@@ -1,14 +1,19 @@
 //! Connections to SQLite or PostgreSQL, and the little in which SQL differs between them.
 
+mod connection;
+mod convoy;
 mod health;
+mod lease;
 mod link;
+mod lock;
 mod migrate;
 mod orm;
 mod pool;
 mod pooler;
+mod postgres;
 mod row;
-mod send;
 mod sql;
+mod sqlite;
 mod writes;
 
 use std::fs::File;
@@ -19,9 +24,13 @@ use std::sync::{Arc, OnceLock};
 use anyhow::Context;
 
 use crate::turns::{Party, Share, Turns};
-pub use link::{Link, Lock};
-pub use orm::{each, insert_new, update};
-pub use pool::{CONNECT_TIMEOUT, Target};
+pub use connection::{Connection, Target};
+use convoy::Convoys;
+pub use link::Link;
+pub use lock::Lock;
+pub use orm::{Fetch, each, insert_new, update};
+use pool::{Connector, Pool};
+use sqlite::Log;
 pub use row::{Cell, Row};
 pub use sql::{Param, Sql};
 pub use writes::{ROWS_PER_STATEMENT, Writes, insert};
@@ -54,13 +63,30 @@ impl DatabaseSettings {
         }
         Ok(self)
     }
+
+    /// Each kind of caller has its own SQL text, so one plan for each text is right.
+    fn of_sessions(&self, for_one_transaction: bool) -> String {
+        let timeout = self.statement_timeout.unwrap_or_default().as_millis().to_string();
+        let settings = [
+            ("plan_cache_mode", "force_generic_plan"),
+            ("jit", "off"),
+            ("statement_timeout", &timeout),
+            ("idle_in_transaction_session_timeout", &timeout),
+        ];
+        let set = |(name, value)| format!("set_config('{name}', '{value}', {for_one_transaction})");
+        format!("SELECT {}", settings.map(set).join(", "))
+    }
 }
 
 pub struct Database {
-    pool: pool::Pool,
+    pool: Pool,
+    /// SQLite's writers take turns at one connection, since each commit empties the caches of all others.
+    sqlite_writer: Option<(Pool, Log)>,
     /// Where migrations and LISTEN go.
     pub direct: Target,
-    behind_pooler: bool,
+    /// A pooler hands each transaction another session, so each brings its settings along.
+    each_transaction: Option<Sql>,
+    convoys: Convoys,
     connections: Turns,
     /// One for each party at a time, since its writes wait for each other anyway. SQLite has one
     /// in all, and its own busy handler is not fair.
@@ -88,10 +114,20 @@ impl Database {
 
         let unreachable = format!("cannot open the database {target}");
         let writers = if target.is_postgres() { usize::MAX } else { 1 };
+        let connector = |set_up| Connector { target: target.clone(), behind_pooler, set_up };
+        let sqlite_writer = match target.sqlite_file() {
+            Some(file) => {
+                Some((Pool::new(connector(Some(Log::SET_UP.to_owned())), 1)?, Log::of(&file)?))
+            }
+            None => None,
+        };
+        let set_up = target.is_postgres().then(|| settings.of_sessions(behind_pooler));
         let database = Arc::new(Self {
-            pool: pool::build(target, settings)?,
+            each_transaction: set_up.clone().filter(|_| behind_pooler).map(|it| Sql::new(true).text(it)),
+            pool: Pool::new(connector(set_up.filter(|_| !behind_pooler)), settings.connections)?,
+            sqlite_writer,
             direct,
-            behind_pooler,
+            convoys: Convoys::default(),
             connections: Turns::new(settings.connections, Share::Elastic),
             writers: Turns::new(writers, Share::AtMost(1)),
             statements: AtomicU64::new(0),
@@ -111,13 +147,17 @@ impl Database {
 
     /// When one connection has died the others will have too, and a dead one may hang when used.
     pub fn drop_idle_connections(&self) {
-        self.pool.retain(|_, _| false);
+        self.pool.take_idle();
     }
 
     pub async fn close(&self) {
-        for connection in self.pool.retain(|_, _| false).removed {
+        for connection in [true, false].into_iter().flat_map(|it| self.pool_for(it).take_idle()) {
             connection.close().await;
         }
+    }
+
+    fn pool_for(&self, writes: bool) -> &Pool {
+        self.sqlite_writer.as_ref().filter(|_| writes).map_or(&self.pool, |(pool, _)| pool)
     }
 }
 

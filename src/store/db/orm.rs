@@ -1,20 +1,104 @@
 //! Lets SeaORM's statements run on a request's own connection, inside its transaction.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
+use sea_orm::sea_query::ColumnType;
 use sea_orm::{
-    ActiveModelTrait, ConnectionTrait, DbBackend, DbErr, EntityTrait, ExecResult, FromQueryResult,
-    IdenStatic, IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn, QueryOrder, QueryResult,
-    QueryTrait, RuntimeErr, Statement,
+    ActiveModelTrait, ColumnTrait, ConnectionTrait, DbBackend, DbErr, EntityTrait, ExecResult,
+    FromQueryResult, IdenStatic, IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn,
+    ProxyExecResult, ProxyRow, QueryOrder, QueryResult, QuerySelect, QueryTrait, Select, Statement,
+    StatementBuilder, Value,
 };
 use uuid::Uuid;
 
-use super::send::Command;
-use super::{Link, Row};
-use crate::error::Result;
+use super::connection::Command;
+use super::postgres::values::{BIGINT, BOOLEAN, INTEGER, UUID};
+use super::row::Raw;
+use super::{Link, Param, Row, Sql};
+use crate::clock::Time;
+use crate::error::{Error, Result};
 
-fn failed(error: sqlx::Error) -> DbErr {
-    DbErr::Exec(RuntimeErr::SqlxError(error.into()))
+/// Reads an entity's rows. SeaORM's own `one` and `all` cannot tell the link what types they expect.
+pub trait Fetch<Model> {
+    fn fetch_one(self, link: &Link) -> impl Future<Output = Result<Option<Model>>> + Send;
+    fn fetch_all(self, link: &Link) -> impl Future<Output = Result<Vec<Model>>> + Send;
+}
+
+impl<E: EntityTrait> Fetch<E::Model> for Select<E> {
+    async fn fetch_one(self, link: &Link) -> Result<Option<E::Model>> {
+        Ok(self.limit(1).fetch_all(link).await?.pop())
+    }
+
+    async fn fetch_all(self, link: &Link) -> Result<Vec<E::Model>> {
+        link.rows(&link.built(&self.into_query())?, model::<E>).await
+    }
+}
+
+fn model<E: EntityTrait>(row: &Row) -> Result<E::Model> {
+    let mut values = BTreeMap::new();
+    for (index, column) in E::Column::iter().enumerate() {
+        let value = match column.def().get_column_type() {
+            ColumnType::Uuid => row.get::<Option<Uuid>>(index)?.into(),
+            ColumnType::Boolean => row.get::<Option<bool>>(index)?.into(),
+            ColumnType::BigInteger => row.get::<Option<i64>>(index)?.into(),
+            ColumnType::Date => row.get::<Option<chrono::NaiveDate>>(index)?.into(),
+            ColumnType::TimestampWithTimeZone => row.get::<Option<Time>>(index)?.into(),
+            ColumnType::VarBinary(_) => row.get::<Option<Vec<u8>>>(index)?.into(),
+            ColumnType::String(_) | ColumnType::Enum { .. } => row.get::<Option<String>>(index)?.into(),
+            // SeaORM would take a value of another type for NULL.
+            other => return Err(Error::internal(format!("{other:?} cannot be read"))),
+        };
+        values.insert(column.as_str().to_owned(), value);
+    }
+    Ok(E::Model::from_query_result(&ProxyRow::new(values).into(), "")?)
+}
+
+/// For a migration's statement. SeaORM counts columns in the order of their keys, so each is kept
+/// under its number.
+pub(super) fn untyped(row: &Row, also_by_name: bool) -> Result<ProxyRow> {
+    let mut values = BTreeMap::new();
+    for (index, column) in row.columns.iter().enumerate() {
+        let value: Value = match (row.raw(index)?, column.postgres_type) {
+            (Some(Raw::Int(_)), _) | (_, BIGINT | INTEGER) => row.get::<Option<i64>>(index)?.into(),
+            (Some(Raw::Binary(_)), 0) | (_, UUID) => row.get::<Option<Uuid>>(index)?.into(),
+            (_, BOOLEAN) => row.get::<Option<bool>>(index)?.into(),
+            _ => row.get::<Option<String>>(index)?.into(),
+        };
+        values.extend(also_by_name.then(|| (column.name.clone(), value.clone())));
+        values.insert(format!(" {index:03}"), value);
+    }
+    Ok(ProxyRow::new(values))
+}
+
+pub(super) fn sql(statement: Statement) -> Result<Sql> {
+    let param = |value| {
+        Ok(match value {
+            Value::Bool(flag) => Param::Flag(flag),
+            Value::Int(number) => Param::Int(number.map(Into::into)),
+            Value::BigInt(number) => Param::Int(number),
+            Value::BigUnsigned(number) => Param::Int(number.map(|it| it.try_into().unwrap_or(i64::MAX))),
+            Value::Double(number) => Param::Float(number),
+            Value::String(text) => Param::Text(text),
+            Value::Enum(choice) => Param::Text(match choice {
+                sea_orm::sea_query::OptionEnum::Some(choice) => Some(choice.value.into_owned()),
+                sea_orm::sea_query::OptionEnum::None(_) => None,
+            }),
+            Value::Bytes(bytes) => Param::Bytes(bytes),
+            Value::Uuid(id) => Param::Id(id),
+            Value::ChronoDate(date) => Param::Date(date),
+            Value::ChronoDateTimeUtc(time) => Param::Time(time),
+            other => return Err(Error::internal(format!("{:?} cannot be sent", other.array_type()))),
+        })
+    };
+    let params = statement.values.into_iter().flatten().map(param).collect::<Result<_>>()?;
+    Ok(Sql { text: statement.sql, params, postgres: statement.db_backend == DbBackend::Postgres })
+}
+
+impl Link {
+    /// A statement that SeaORM or its query builder has put together.
+    pub fn built(&self, statement: &impl StatementBuilder) -> Result<Sql> {
+        sql(statement.build(&self.get_database_backend()))
+    }
 }
 
 #[async_trait::async_trait]
@@ -24,12 +108,11 @@ impl ConnectionTrait for Link {
     }
 
     async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
-        let result = self.run(Command::Orm(&statement), &mut |_| true).await.map_err(failed)?;
-        result.ok_or_else(|| DbErr::Custom("a statement gave no result".to_owned()))
+        Ok(ProxyExecResult::new(0, self.change(&sql(statement)?).await?).into())
     }
 
     async fn execute_unprepared(&self, sql: &str) -> Result<ExecResult, DbErr> {
-        self.execute_raw(Statement::from_string(self.get_database_backend(), sql)).await
+        Ok(self.script(sql).await.map(|()| ProxyExecResult::default().into())?)
     }
 
     async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
@@ -38,12 +121,12 @@ impl ConnectionTrait for Link {
 
     async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
         let mut rows = Vec::new();
-        let mut sink = |row: Row| {
-            rows.push(row.into());
+        let mut keep = |row: &Row| {
+            rows.push(untyped(row, false).map(QueryResult::from));
             true
         };
-        self.run(Command::Orm(&statement), &mut sink).await.map_err(failed)?;
-        Ok(rows)
+        self.run(Command::Described(&sql(statement)?), &mut keep).await?;
+        Ok(rows.into_iter().collect::<Result<_>>()?)
     }
 }
 
@@ -55,9 +138,7 @@ where
     M: ModelTrait + IntoActiveModel<ActiveModel<M>>,
 {
     let update = M::Entity::update(model.into_active_model().reset_all()).validate()?;
-    let statement = update.build(link.get_database_backend());
-    link.execute_raw(statement).await?;
-    Ok(())
+    link.change(&link.built(&update.into_query())?).await.map(drop)
 }
 
 /// Inserts rows that may clash with stored ones. Returns the keys of those that went in.
@@ -66,16 +147,13 @@ where
     M: ModelTrait + IntoActiveModel<ActiveModel<M>>,
 {
     let key: Vec<_> = <M::Entity as EntityTrait>::PrimaryKey::iter()
-        .map(PrimaryKeyToColumn::into_column)
+        .map(|key| key.into_column().as_str())
         .collect();
     let models = models.into_iter().map(|model| model.into_active_model().reset_all());
-    let mut statement = M::Entity::insert_many(models).build(link.get_database_backend());
-    let names: Vec<_> = key.iter().map(IdenStatic::as_str).collect();
-    statement.sql += &format!(" ON CONFLICT DO NOTHING RETURNING {}", names.join(", "));
-    let rows = link.query_all_raw(statement).await?;
-    let read =
-        |row: &QueryResult| (0..key.len()).map(|index| row.try_get_by_index(index)).collect();
-    Ok(rows.iter().map(read).collect::<Result<_, DbErr>>()?)
+    let mut sql = link.built(&M::Entity::insert_many(models).into_query())?;
+    sql.text += &format!(" ON CONFLICT DO NOTHING RETURNING {}", key.join(", "));
+    let read = |row: &Row| (0..key.len()).map(|index| row.get(index)).collect();
+    Ok(link.rows(&sql, read).await?.into_iter().collect())
 }
 
 /// Streams a whole table in the order of its key, however large it is.
@@ -86,20 +164,10 @@ pub async fn each<E: EntityTrait>(
     let in_order =
         E::PrimaryKey::iter().fold(E::find(), |all, key| all.order_by_asc(key.into_column()));
     let mut outcome = Ok(());
-    let mut sink = |row: Row| {
-        outcome =
-            E::Model::from_query_result(&row.into(), "").map_err(Into::into).and_then(&mut visit);
+    let mut sink = |row: &Row| {
+        outcome = model::<E>(row).map_err(Into::into).and_then(&mut visit);
         outcome.is_ok()
     };
-    link.run(Command::Orm(&in_order.build(link.get_database_backend())), &mut sink).await?;
+    link.run(Command::Sql(&link.built(&in_order.into_query())?), &mut sink).await?;
     outcome
-}
-
-impl From<Row> for QueryResult {
-    fn from(row: Row) -> Self {
-        match row {
-            Row::Postgres(row) => row.into(),
-            Row::Sqlite(row) => row.into(),
-        }
-    }
 }

@@ -1,33 +1,29 @@
 //! A statement under construction. Values only ever reach it as numbered parameters.
 
 use chrono::NaiveDate;
-use serde::Serialize;
-use sqlx::Arguments;
-use sqlx::postgres::PgArguments;
-use sqlx::sqlite::SqliteArguments;
 use uuid::Uuid;
 
-use crate::auth::token;
 use crate::clock::Time;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Param {
     Id(Option<Uuid>),
     Ids(Vec<Uuid>),
     OptionalIds(Vec<Option<Uuid>>),
     Hashes(Vec<[u8; 32]>),
-    Text(String),
-    Bytes(Vec<u8>),
+    Text(Option<String>),
+    Bytes(Option<Vec<u8>>),
+    Flag(Option<bool>),
     Int(Option<i64>),
-    Float(f64),
-    Time(Time),
+    Float(Option<f64>),
+    Time(Option<Time>),
     Date(Option<NaiveDate>),
 }
 
 #[derive(Clone)]
 pub struct Sql {
-    text: String,
-    params: Vec<Param>,
+    pub(super) text: String,
+    pub(super) params: Vec<Param>,
     pub postgres: bool,
 }
 
@@ -104,69 +100,17 @@ impl Sql {
     pub fn contains(&self, column: &str, needle: &str) -> String {
         format!("{}({column}, {needle}) > 0", if self.postgres { "strpos" } else { "instr" })
     }
+}
 
-    /// The text, with a letter for each parameter's type. The driver finds a prepared statement by
-    /// its text alone, and one text can come with different parameters that it does not use.
-    pub(super) fn statement(&self) -> String {
-        let mut statement = String::with_capacity(self.text.len() + 4 + self.params.len());
-        statement.extend([&self.text, " -- "]);
-        statement.extend(self.params.iter().map(|param| match param {
-            Param::Id(_) => 'u',
-            Param::Ids(_) | Param::OptionalIds(_) => 'U',
-            Param::Hashes(_) => 'B',
-            Param::Text(_) => 's',
-            Param::Bytes(_) => 'b',
-            Param::Int(_) => 'i',
-            Param::Float(_) => 'f',
-            Param::Time(_) => 't',
-            Param::Date(_) => 'd',
-        }));
-        statement
+impl From<&str> for Param {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
     }
+}
 
-    pub(super) fn postgres_arguments(&self) -> sqlx::Result<PgArguments> {
-        let mut arguments = PgArguments::default();
-        arguments.reserve(self.params.len(), 512);
-        for param in &self.params {
-            let added = match param {
-                Param::Id(id) => arguments.add(id),
-                Param::Ids(ids) => arguments.add(ids),
-                Param::OptionalIds(ids) => arguments.add(ids),
-                Param::Hashes(hashes) => arguments.add(hashes),
-                Param::Text(text) => arguments.add(text),
-                Param::Bytes(bytes) => arguments.add(bytes),
-                Param::Int(number) => arguments.add(number),
-                Param::Float(number) => arguments.add(number),
-                Param::Time(time) => arguments.add(time),
-                Param::Date(date) => arguments.add(date),
-            };
-            added.map_err(sqlx::Error::Encode)?;
-        }
-        Ok(arguments)
-    }
-
-    /// SQLite has no arrays, so a list goes as JSON, in hex.
-    pub(super) fn sqlite_arguments(&self) -> sqlx::Result<SqliteArguments> {
-        fn list<T, H: Serialize>(items: &[T], hex: impl Fn(&T) -> H) -> String {
-            serde_json::json!(Vec::from_iter(items.iter().map(hex))).to_string()
-        }
-        let mut arguments = SqliteArguments::default();
-        for param in &self.params {
-            let added = match param {
-                Param::Id(id) => arguments.add(id),
-                Param::Ids(ids) => arguments.add(list(ids, |id| id.simple())),
-                Param::OptionalIds(ids) => arguments.add(list(ids, |id| id.map(Uuid::simple))),
-                Param::Hashes(hashes) => arguments.add(list(hashes, |hash| token::to_hex(hash))),
-                Param::Text(text) => arguments.add(text),
-                Param::Bytes(bytes) => arguments.add(bytes),
-                Param::Int(number) => arguments.add(number),
-                Param::Float(number) => arguments.add(number),
-                Param::Time(time) => arguments.add(time),
-                Param::Date(date) => arguments.add(date),
-            };
-            added.map_err(sqlx::Error::Encode)?;
-        }
-        Ok(arguments)
+impl From<[u8; 32]> for Param {
+    fn from(digest: [u8; 32]) -> Self {
+        Self::Bytes(Some(digest.into()))
     }
 }
 
@@ -183,9 +127,7 @@ macro_rules! params {
 params! {
     Uuid => Id,
     Option<Uuid> => Id,
-    &str => Text,
     String => Text,
-    [u8; 32] => Bytes,
     f64 => Float,
     i64 => Int,
     Option<i64> => Int,

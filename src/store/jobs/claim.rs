@@ -9,7 +9,7 @@ use super::{Job, Pace, Terms};
 use crate::auth::token;
 use crate::clock::{self, Time};
 use crate::error::Result;
-use crate::store::db::{Link, Lock, Sql};
+use crate::store::db::{Fetch, Link, Lock, Sql};
 
 /// If an instance dies during a job, another takes it after this long.
 pub const LEASE: Duration = Duration::from_secs(60);
@@ -25,7 +25,7 @@ pub async fn next(link: &Link, terms: &Terms, busy: &Busy<'_>) -> Result<Option<
         let now = clock::now();
         let in_turn = link.first::<uuid::Uuid>(&in_turn(link.sql(), terms, busy, now)).await?;
         let Some(id) = in_turn else { return Ok(None) };
-        let job = job::Entity::find_by_id(id).one(link).await?;
+        let job = job::Entity::find_by_id(id).fetch_one(link).await?;
         // Another instance may have been quicker.
         let Some(job) = job.filter(|job| job.due_at.is_some_and(|due| due <= now)) else {
             continue;

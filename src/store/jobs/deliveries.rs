@@ -9,7 +9,7 @@ use super::{Job, Kind, new_job};
 use crate::clock;
 use crate::error::Result;
 use crate::store::Store;
-use crate::store::db::Lock;
+use crate::store::db::{Fetch, Lock};
 
 pub const RETRIED_FOR: TimeDelta = TimeDelta::days(3);
 /// Until then one that has failed can be sent again.
@@ -35,7 +35,7 @@ impl Store {
         for (kind, waiting, failed) in self.count_jobs().await? {
             let Some(service) = kind.strip_prefix(Kind::DELIVERY) else { continue };
             let jobs = job::Entity::find().filter(job::Column::Kind.eq(&kind));
-            let oldest = jobs.order_by_asc(job::Column::Id).limit(shown).all(&self.link()).await?;
+            let oldest = jobs.order_by_asc(job::Column::Id).limit(shown).fetch_all(&self.link()).await?;
             backlogs.push(Backlog { service: service.to_owned(), waiting, failed, oldest });
         }
         Ok(backlogs)

@@ -3,14 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use sqlx::postgres::{PgConnectOptions, PgListener, PgPoolOptions};
-use sqlx::{AssertSqlSafe, Row};
 use tokio::time::{sleep, timeout};
 
 use super::{CHANNEL, Event, Hub};
 use crate::error::{Error, Result};
 use crate::store::Store;
-use crate::store::db::{CONNECT_TIMEOUT, Database, Target};
+use crate::store::db::{Connection, Database};
 
 /// After this long without an event the connection is tried, since a dead one is silent too.
 const QUIET: Duration = Duration::from_secs(5);
@@ -20,14 +18,9 @@ const RETRY: Duration = Duration::from_millis(250);
 impl Store {
     /// Returns once events arrive. They keep arriving for as long as the runtime lives.
     pub async fn listen(&self) -> Result<()> {
-        if let Target::Postgres(options) = self.database.direct.clone() {
-            let listener = connect(&options).await?;
-            tokio::spawn(keep_listening(
-                self.hub.clone(),
-                self.database.clone(),
-                *options,
-                listener,
-            ));
+        if self.database.is_postgres() {
+            let listener = connect(&self.database).await?;
+            tokio::spawn(keep_listening(self.hub.clone(), self.database.clone(), listener));
         }
         // Only a warning depends on it, so a file system without locks is no reason to stop.
         if self.database.mark_as_served().unwrap_or(false) {
@@ -40,31 +33,23 @@ impl Store {
     }
 }
 
-async fn connect(options: &PgConnectOptions) -> Result<PgListener> {
-    let pool = PgPoolOptions::new().max_connections(1).max_lifetime(None).idle_timeout(None);
-    let pool = pool.acquire_timeout(CONNECT_TIMEOUT).connect_lazy_with(options.clone());
-    let mut listener = PgListener::connect_with(&pool).await?;
-    // A reconnection of its own would hide that events were missed.
-    listener.eager_reconnect(false);
-    let ask = sqlx::raw_sql(AssertSqlSafe(format!("SELECT {CHANNEL}"))).fetch_one(&mut listener);
-    let channel = timeout(PATIENCE, ask).await.map_err(Error::unavailable)??;
-    timeout(PATIENCE, listener.listen(channel.try_get(0)?)).await.map_err(Error::unavailable)??;
-    Ok(listener)
+async fn connect(database: &Database) -> Result<Connection> {
+    let mut listener = database.direct.connect().await?;
+    let listen = async {
+        let channel = listener.first::<String>(&format!("SELECT {CHANNEL}")).await?;
+        listener.script(&format!("LISTEN {}", channel.unwrap_or_default())).await
+    };
+    timeout(PATIENCE, listen).await.map_err(Error::unavailable)?.map(|()| listener)
 }
 
-async fn keep_listening(
-    hub: Hub,
-    database: Arc<Database>,
-    options: PgConnectOptions,
-    mut listener: PgListener,
-) {
+async fn keep_listening(hub: Hub, database: Arc<Database>, mut listener: Connection) {
     loop {
         let Err(error) = relay(&hub, &mut listener).await;
         tracing::warn!("the database is away, so subscribers are disconnected: {error}");
         hub.set_deaf(true);
         database.drop_idle_connections();
         listener = loop {
-            match connect(&options).await {
+            match connect(&database).await {
                 Ok(listener) => break listener,
                 Err(_) => sleep(RETRY).await,
             }
@@ -74,18 +59,15 @@ async fn keep_listening(
     }
 }
 
-async fn relay(hub: &Hub, listener: &mut PgListener) -> Result<std::convert::Infallible> {
+async fn relay(hub: &Hub, listener: &mut Connection) -> Result<std::convert::Infallible> {
     let mut commit = String::new();
     loop {
-        let Ok(received) = timeout(QUIET, listener.try_recv()).await else {
-            let probe = sqlx::raw_sql("SELECT 1").execute(&mut *listener);
-            timeout(PATIENCE, probe).await.map_err(Error::unavailable)??;
+        let Ok(received) = timeout(QUIET, listener.notification()).await else {
+            timeout(PATIENCE, listener.script("SELECT 1")).await.map_err(Error::unavailable)??;
             continue;
         };
-        let notification =
-            received?.ok_or_else(|| Error::unavailable("the connection was lost"))?;
-        let mut part =
-            notification.payload().trim_start_matches(|c: char| c.is_ascii_digit()).chars();
+        let received = received?;
+        let mut part = received.trim_start_matches(|c: char| c.is_ascii_digit()).chars();
         let is_last = part.next() != Some(super::MORE);
         commit += part.as_str();
         if is_last {

@@ -9,7 +9,7 @@ pub use event::{Before, Event, RowChange, Topic};
 pub use hub::{Hub, Interest, Refused, Subscriber};
 
 use super::Store;
-use super::db::{Link, Writes};
+use super::db::Link;
 use crate::error::{Error, Result};
 
 /// The channel's name, in SQL. A channel spans the database, where other schemas may hold other
@@ -24,11 +24,6 @@ const LAST: char = '.';
 
 /// Inside the transaction. PostgreSQL delivers on commit, to every instance and so to this one.
 pub(super) async fn announce(link: &Link, events: &[Event]) -> Result<()> {
-    announce_with(Writes::default(), link, events).await
-}
-
-/// Like [`announce`], and sends these writes along.
-pub(super) async fn announce_with(mut writes: Writes, link: &Link, events: &[Event]) -> Result<()> {
     if link.is_postgres() && !events.is_empty() {
         let text = serde_json::to_string(events).map_err(Error::internal)?;
         let (mut rest, mut number) = (text.as_str(), 0);
@@ -37,10 +32,11 @@ pub(super) async fn announce_with(mut writes: Writes, link: &Link, events: &[Eve
             (part, rest) = rest.split_at(rest.floor_char_boundary(BYTES_PER_NOTIFICATION));
             number += 1;
             let mark = if rest.is_empty() { LAST } else { MORE };
-            writes.notify(CHANNEL, format!("{number}{mark}{part}"));
+            let notify = link.sql().with(format!("{number}{mark}{part}"));
+            link.change_soon(notify.text(format!("SELECT pg_notify({CHANNEL}, $1)"))).await?;
         }
     }
-    writes.send(link).await
+    Ok(())
 }
 
 impl Store {

@@ -12,7 +12,7 @@ use entity::{Named, PlatformRole, Profile, company, membership, user};
 use sea_orm::EntityTrait;
 use uuid::Uuid;
 
-use super::db::{self, Link, Lock};
+use super::db::{Fetch, self, Link, Lock};
 use super::write::{
     evict_claimant, new_company, new_membership, new_user, replace_password, start_session,
     user_by_email, users_like,
@@ -92,7 +92,7 @@ impl Store {
         let (link, id) = (self.link(), self.user_id(email).await?);
         let hash = self.hashed(password).await?;
         let work = async {
-            let user = user::Entity::find_by_id(id).one(&link).await?.ok_or(Error::NotFound)?;
+            let user = user::Entity::find_by_id(id).fetch_one(&link).await?.ok_or(Error::NotFound)?;
             live::announce(&link, &[replace_password(&link, user, hash).await?]).await
         };
         Ok(link.transaction(Lock::User(id), work).await?)
@@ -104,7 +104,7 @@ impl Store {
         let (oidc_issuer, oidc_subject) =
             identity.map(|(issuer, subject)| (issuer.to_owned(), subject.to_owned())).unzip();
         let work = async {
-            let user = user::Entity::find_by_id(id).one(&link).await?.ok_or(Error::NotFound)?;
+            let user = user::Entity::find_by_id(id).fetch_one(&link).await?.ok_or(Error::NotFound)?;
             let updated_at = clock::now();
             db::update(&link, user::Model { oidc_issuer, oidc_subject, updated_at, ..user }).await
         };
@@ -181,7 +181,7 @@ async fn promote(link: &Link, mut user: user::Model, wanted: &NewUser<'_>) -> Re
 }
 
 async fn join(link: &Link, policy: &Policy, company: Uuid, user: Uuid, role: &str) -> Result<()> {
-    let found = company::Entity::find_by_id(company).one(link).await?;
+    let found = company::Entity::find_by_id(company).fetch_one(link).await?;
     let profile = found.with_context(|| format!("no company has the id {company}"))?.profile;
     let profile = policy.profile(profile).with_context(|| {
         format!("that company has the profile {}; name its policy with --policy", profile.name())
@@ -190,7 +190,7 @@ async fn join(link: &Link, policy: &Policy, company: Uuid, user: Uuid, role: &st
     let role = profile.role_named(role).ok().map(|it| it.name).with_context(|| {
         format!("a {} company has no role {role}, only {roles}", profile.name.name())
     })?;
-    let existing = membership::Entity::find_by_id((company, user)).one(link).await?;
+    let existing = membership::Entity::find_by_id((company, user)).fetch_one(link).await?;
     ensure!(existing.is_none(), "this user is a member of that company already");
     Ok(db::insert(link, [new_membership(company, user, role)]).await?)
 }

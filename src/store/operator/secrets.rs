@@ -7,7 +7,7 @@ use crate::auth::token;
 use crate::clock;
 use crate::error::{Error, Result};
 use crate::store::Store;
-use crate::store::db::Lock;
+use crate::store::db::{Fetch, Lock};
 
 impl Store {
     /// The first to ask makes it.
@@ -18,7 +18,7 @@ impl Store {
              VALUES ($1, $2, $3, $3) ON CONFLICT DO NOTHING",
         );
         link.transaction(Lock::Nothing, link.change(&offer)).await?;
-        let stored = secret::Entity::find_by_id(name).one(&link).await?;
+        let stored = secret::Entity::find_by_id(name).fetch_one(&link).await?;
         stored.map(|secret| secret.value).ok_or(Error::NotFound)
     }
 }

@@ -9,7 +9,7 @@ use uuid::Uuid;
 use crate::auth::token;
 use crate::clock;
 use crate::error::Result;
-use crate::store::db::{self, Link, Lock};
+use crate::store::db::{Fetch, self, Link, Lock};
 use crate::store::{Scope, Store, live};
 
 /// How long a secret goes on signing beside the one that has replaced it.
@@ -33,7 +33,7 @@ impl Store {
         let (link, key, now) = (self.link(), token::generate_service_key()?, clock::now());
         if let Some(id) = company_id {
             ensure!(
-                company::Entity::find_by_id(id).one(&link).await?.is_some(),
+                company::Entity::find_by_id(id).fetch_one(&link).await?.is_some(),
                 "no company has the id {id}"
             );
         }
@@ -52,7 +52,7 @@ impl Store {
 
     pub async fn service_keys(&self) -> Result<Vec<service_key::Model>> {
         let keys = service_key::Entity::find().order_by_asc(service_key::Column::Id);
-        Ok(keys.all(&self.link()).await?)
+        Ok(keys.fetch_all(&self.link()).await?)
     }
 
     /// It waits for the writes that are under way, so none with this key commits afterwards.
@@ -121,7 +121,7 @@ impl Scope {
 async fn stored_secrets(link: &Link, service: &str) -> Result<Vec<Vec<u8>>> {
     let current = secret_name(service);
     let named = secret::Column::Name.is_in([current.clone(), replaced_name(service)]);
-    let mut found = secret::Entity::find().filter(named).all(link).await?;
+    let mut found = secret::Entity::find().filter(named).fetch_all(link).await?;
     found.retain(|it| it.name == current || it.updated_at + OVERLAP > clock::now());
     found.sort_by_key(|it| it.name != current);
     Ok(found.into_iter().map(|it| it.value).collect())

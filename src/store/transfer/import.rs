@@ -14,7 +14,7 @@ use super::first_load::FirstLoad;
 use super::line::Line;
 use super::piles::{Pile, Piles, record_names};
 use super::steps::{Step, steps};
-use crate::store::db::Link;
+use crate::store::db::{Fetch, Link};
 use crate::store::model::Model;
 use crate::store::{Store, remodel};
 use crate::{address, clock, input, text_file};
@@ -70,7 +70,7 @@ impl Store {
         let mut counts = Vec::new();
         for (name, step) in steps {
             let Some(pile) = piles.of(name) else { continue };
-            let companies = company::Entity::find().all(link).await?;
+            let companies = company::Entity::find().fetch_all(link).await?;
             let profiles: HashMap<_, _> =
                 companies.into_iter().map(|it| (it.id, it.profile)).collect();
             let is_storing = !matches!(step, Step::References(_));
@@ -108,7 +108,7 @@ impl Store {
 /// Holds the file's addresses against the users who were there before it. Among themselves they
 /// may look alike, since an export can hold such a pair.
 async fn refuse_look_alikes(link: &Link, users: &mut Pile, faults: &mut Faults) -> Result<()> {
-    if user::Entity::find().one(link).await?.is_none() {
+    if user::Entity::find().fetch_one(link).await?.is_none() {
         return Ok(());
     }
     let likeness = |line: &Line| {
@@ -118,7 +118,7 @@ async fn refuse_look_alikes(link: &Link, users: &mut Pile, faults: &mut Faults) 
     for lines in users.batches()? {
         let wanted = Vec::from_iter(lines?.iter().filter_map(likeness));
         let alike = user::Column::EmailLikeness.is_in(wanted.iter().map(|(_, it, _)| it));
-        let stored = user::Entity::find().filter(alike).all(link).await?;
+        let stored = user::Entity::find().filter(alike).fetch_all(link).await?;
         let stored: HashMap<_, _> =
             stored.into_iter().map(|it| (it.email_likeness, it.id)).collect();
         for (place, likeness, id) in wanted {

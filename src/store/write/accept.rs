@@ -12,7 +12,7 @@ use crate::auth::token;
 use crate::clock::{self, Time};
 use crate::error::{Error, Result};
 use crate::policy::{DenialReason, Happening, Rule, Text};
-use crate::store::db::{self, Lock};
+use crate::store::db::{Fetch, self, Lock};
 use crate::store::live::Event;
 use crate::store::model::MEMBER;
 use crate::store::{Credential, Scope};
@@ -119,7 +119,7 @@ impl Scope {
             .filter(invitation::Column::TokenHash.eq(token::hash(token).to_vec()))
             .filter(invitation::Column::UsedAt.is_null())
             .filter(invitation::Column::ExpiresAt.gt(clock::now()));
-        let invitation = invitation.one(self.link()).await?.ok_or(Error::NotFound)?;
+        let invitation = invitation.fetch_one(self.link()).await?.ok_or(Error::NotFound)?;
         let id = invitation.invited_by_id.ok_or(Error::NotFound)?;
         let inviter = Credential::User { id, until: invitation.expires_at };
         let inviter = self.as_caller(inviter, Some(invitation.company_id)).await?;

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::input;
 use crate::policy::Text;
 use crate::store::access::oldest_membership;
-use crate::store::db::{self, Link, Lock};
+use crate::store::db::{Fetch, self, Link, Lock};
 use crate::store::live::Event;
 use crate::store::model::Datum;
 use crate::store::model::keys::{address_key, name_order, search_key};
@@ -226,7 +226,7 @@ impl Scope {
     /// open without a password must end with it.
     pub(super) async fn vouched_until(&self) -> Result<Option<Time>> {
         let Some(id) = self.session_id() else { return Ok(self.caller.expires_at) };
-        let session = session::Entity::find_by_id(id).one(self.link()).await?;
+        let session = session::Entity::find_by_id(id).fetch_one(self.link()).await?;
         let is_full = session.is_some_and(|it| it.expires_at - it.created_at >= SESSION_LIFETIME);
         Ok(self.caller.expires_at.filter(|_| !is_full))
     }
@@ -257,7 +257,7 @@ impl Scope {
 
     /// The password was checked before the lock was taken, and may have been replaced since.
     async fn with_unchanged_password(&self, checked: &user::Model) -> Result<Option<user::Model>> {
-        let user = user::Entity::find_by_id(checked.id).one(self.link()).await?;
+        let user = user::Entity::find_by_id(checked.id).fetch_one(self.link()).await?;
         Ok(user.filter(|user| user.password_hash == checked.password_hash))
     }
 }

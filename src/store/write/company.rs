@@ -5,6 +5,7 @@ use sea_orm::EntityTrait;
 use uuid::Uuid;
 
 use super::change::{Change, Changed, Entry};
+use crate::store::db::Fetch;
 use crate::clock;
 use crate::error::{Error, Result};
 use crate::input;
@@ -43,7 +44,7 @@ impl Scope {
 
     pub(super) async fn stored_company(&self, id: Uuid) -> Result<company::Model> {
         self.require(COMPANY, id, Fields::NONE).await?;
-        company::Entity::find_by_id(id).one(self.link()).await?.ok_or(Error::NotFound)
+        company::Entity::find_by_id(id).fetch_one(self.link()).await?.ok_or(Error::NotFound)
     }
 
     pub(super) async fn save_company(

@@ -59,7 +59,7 @@ impl Draft {
         drafts.sort_by_key(|draft| draft.of.key);
         for same_type in drafts.chunk_by(|one, other| one.of.key == other.of.key) {
             for insert in statements(same_type) {
-                link.execute(&insert).await?;
+                link.change_soon(link.built(&insert)?).await?;
             }
         }
         Ok(())
@@ -70,9 +70,7 @@ impl Draft {
         let mut stored = HashSet::new();
         for mut insert in statements(&Vec::from_iter(&drafts)) {
             insert.on_conflict(OnConflict::new().do_nothing().to_owned()).returning_col("id");
-            for row in link.query_all(&insert).await? {
-                stored.insert(vec![row.try_get_by_index(0)?]);
-            }
+            stored.extend(link.rows(&link.built(&insert)?, |row| Ok(vec![row.get(0)?])).await?);
         }
         Ok(stored)
     }

@@ -6,6 +6,7 @@ use uuid::Uuid;
 
 use super::change::{Change, Changed, Entry, named};
 use super::{Inputs, NewRow, Uploads};
+use crate::store::db::Fetch;
 use crate::clock;
 use crate::error::{Error, Result};
 use crate::input;
@@ -106,7 +107,7 @@ impl Scope {
             return Err(Error::NotFound);
         }
         let row = visible.facts(&self.caller)?.ties();
-        let message = message::Entity::find_by_id(id).one(self.link()).await?;
+        let message = message::Entity::find_by_id(id).fetch_one(self.link()).await?;
         Ok((message.ok_or(Error::NotFound)?, row))
     }
 

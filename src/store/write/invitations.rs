@@ -10,6 +10,7 @@ use uuid::Uuid;
 use super::addresses::is_taken_in;
 use super::change::{Change, Entry};
 use super::user_by_email;
+use crate::store::db::Fetch;
 use crate::auth::token;
 use crate::clock;
 use crate::error::{Error, Result};
@@ -81,7 +82,7 @@ impl Scope {
 
     async fn managed_invitation(&self, id: Uuid) -> Result<invitation::Model> {
         self.require(INVITATION, id, Fields::NONE).await?;
-        let invitation = invitation::Entity::find_by_id(id).one(self.link()).await?;
+        let invitation = invitation::Entity::find_by_id(id).fetch_one(self.link()).await?;
         let invitation = invitation.ok_or(Error::NotFound)?;
         self.access().require_manages(invitation.role)?;
         Ok(invitation)
@@ -107,7 +108,7 @@ impl Scope {
     /// Deactivated members count too.
     pub(super) async fn is_member(&self, company: Uuid, email: &str) -> Result<bool> {
         let Some(user) = user_by_email(self.link(), email).await? else { return Ok(false) };
-        Ok(membership::Entity::find_by_id((company, user.id)).one(self.link()).await?.is_some())
+        Ok(membership::Entity::find_by_id((company, user.id)).fetch_one(self.link()).await?.is_some())
     }
 
     /// Stores an invitation with a new token, and queues its mail or hands the token back.
@@ -136,7 +137,7 @@ impl Scope {
         db::insert(self.link(), [model.clone()]).await?;
         if let Some(links) = links {
             let inviter = user::Entity::find_by_id(self.caller.require_user()?);
-            let inviter = inviter.one(self.link()).await?.ok_or(Error::NotFound)?;
+            let inviter = inviter.fetch_one(self.link()).await?.ok_or(Error::NotFound)?;
             let policy = &self.access().policy;
             let profile = policy.profile(company.profile).ok_or(Error::NotFound)?;
             let (language, role) = (profile.language, profile.role(role).ok_or(Error::NotFound)?);

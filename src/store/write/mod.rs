@@ -82,9 +82,9 @@ impl Scope {
             }
 
             let mut change = change(scope.clone()).await?;
-            let writes = change.last_writes(&scope).await?;
+            change.last_writes(&scope).await?.send(link).await?;
             self.record_attempt(change.value.subject().or(change.logged_subject())).await?;
-            live::announce_with(writes, link, &change.events).await?;
+            live::announce(link, &change.events).await?;
             if !in_company || change.touches_rights() {
                 scope = self.read_caller_again().await?;
             }

@@ -15,7 +15,7 @@ use crate::policy::Language;
 use crate::policy::Links;
 use crate::store::Scope;
 use crate::store::access::oldest_membership;
-use crate::store::db::{self, Lock};
+use crate::store::db::{Fetch, self, Lock};
 use crate::store::jobs;
 
 const GOOD_FOR: TimeDelta = TimeDelta::hours(1);
@@ -42,7 +42,7 @@ impl Scope {
         self.transact(Lock::User(user.id), &[], async |scope| {
             let (link, policy) = (scope.link(), &scope.access().policy);
             let open = open_resets().filter(password_reset::Column::UserId.eq(user.id));
-            if open.all(link).await?.len() >= MAX_OPEN_RESETS {
+            if open.fetch_all(link).await?.len() >= MAX_OPEN_RESETS {
                 return Ok(Change::unlogged(()));
             }
             let (token, now) = (token::generate()?, clock::now());
@@ -55,7 +55,7 @@ impl Scope {
                 updated_at: now,
             };
             let company = oldest_membership(link, user.id).await?.unwrap_or_default();
-            let company = company::Entity::find_by_id(company).one(link).await?;
+            let company = company::Entity::find_by_id(company).fetch_one(link).await?;
             let profile = company.and_then(|it| policy.profile(it.profile));
             let language = profile.map_or(fallback, |it| it.language);
             let letter = links.password_reset(policy, language, &token);
@@ -73,7 +73,7 @@ impl Scope {
         self.transact(Lock::User(id), &[], async |scope| {
             let link = scope.link();
             scope.user_to_reset(token).await?;
-            let user = user::Entity::find_by_id(id).one(link).await?.ok_or(Error::NotFound)?;
+            let user = user::Entity::find_by_id(id).fetch_one(link).await?.ok_or(Error::NotFound)?;
             let ended = replace_password(link, user, hash).await?;
             Ok(Change::unlogged(scope.open_session(id, None, None).await?).publish([ended]))
         })
@@ -83,6 +83,6 @@ impl Scope {
     async fn user_to_reset(&self, token: &str) -> Result<Uuid> {
         let reset =
             open_resets().filter(password_reset::Column::TokenHash.eq(token::hash(token).to_vec()));
-        Ok(reset.one(self.link()).await?.ok_or(Error::NotFound)?.user_id)
+        Ok(reset.fetch_one(self.link()).await?.ok_or(Error::NotFound)?.user_id)
     }
 }

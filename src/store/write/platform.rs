@@ -8,6 +8,7 @@ use uuid::Uuid;
 
 use super::change::{Change, Changed, Entry};
 use super::{SentInvitation, evict_claimant, users_like};
+use crate::store::db::Fetch;
 use crate::error::{Error, Result};
 use crate::policy::{Facts, Links, Text};
 use crate::store::live::Event;
@@ -96,9 +97,9 @@ impl Scope {
             scope.access().require_outranks(user.platform_role)?;
             scope.require_another_platform_owner(&user).await?;
             let memberships = membership::Entity::find().filter(membership::Column::UserId.eq(id));
-            let memberships = memberships.all(link).await?;
+            let memberships = memberships.fetch_all(link).await?;
             for membership in &memberships {
-                let company = company::Entity::find_by_id(membership.company_id).one(link).await?;
+                let company = company::Entity::find_by_id(membership.company_id).fetch_one(link).await?;
                 let profile = company.ok_or(Error::NotFound)?.profile;
                 scope.require_another_admin(membership, profile).await?;
             }
@@ -153,7 +154,7 @@ impl Scope {
 
     pub(super) async fn stored_user(&self, id: Uuid) -> Result<user::Model> {
         self.require(USER, id, Fields::NONE).await?;
-        user::Entity::find_by_id(id).one(self.link()).await?.ok_or(Error::NotFound)
+        user::Entity::find_by_id(id).fetch_one(self.link()).await?.ok_or(Error::NotFound)
     }
 
     async fn require_another_platform_owner(&self, leaving: &user::Model) -> Result<()> {

@@ -77,7 +77,7 @@ impl Scope {
         let read = |row: &crate::store::db::Row| Ok((row.get::<bool>(0)?, row.get(1)?));
         match self.link().rows(&sql, read).await?.pop() {
             None => Ok(None),
-            Some((true, subject)) => Ok(Some(Written { subject })),
+            Some((true, subject)) => self.link().synced().await.map(|()| Some(Written { subject })),
             Some((false, _)) => Err(Error::Conflict),
         }
     }

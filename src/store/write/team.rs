@@ -8,6 +8,7 @@ use uuid::Uuid;
 
 use super::change::{Change, Entry};
 use super::notice::Notice;
+use crate::store::db::Fetch;
 use crate::clock;
 use crate::error::{Error, Result};
 use crate::input;
@@ -139,7 +140,7 @@ impl Scope {
 
     async fn stored_membership(&self, user: Uuid) -> Result<membership::Model> {
         let key = (self.caller.require_company()?, user);
-        let found = membership::Entity::find_by_id(key).one(self.link()).await?;
+        let found = membership::Entity::find_by_id(key).fetch_one(self.link()).await?;
         found.filter(|it| self.access().role_here(it.role).is_some()).ok_or(Error::NotFound)
     }
 
@@ -210,6 +211,6 @@ impl Scope {
             .filter(membership::Column::UserId.ne(leaving.user_id))
             .filter(membership::Column::DeactivatedAt.is_null())
             .filter(membership::Column::Role.is_in(self.admin_roles(profile).to_vec()));
-        another.one(self.link()).await?.map(drop).ok_or(Error::LastAdmin)
+        another.fetch_one(self.link()).await?.map(drop).ok_or(Error::LastAdmin)
     }
 }

@@ -3,7 +3,6 @@
 use argon2::Argon2;
 use argon2::password_hash::PasswordHasher;
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
-use migration::{Migrator, MigratorTrait};
 use serde_json::json;
 
 use crate::company::actions::sign_in;
@@ -28,10 +27,7 @@ fn id(number: usize) -> String {
 
 async fn first_release() -> Database {
     let db = Database::new().await;
-    let url = if db.is_postgres() { db.url.clone() } else { format!("{}?mode=rwc", db.url) };
-    let connection = sea_orm::Database::connect(url).await.unwrap();
-    Migrator::up(&connection, Some(3)).await.unwrap();
-    connection.close().await.unwrap();
+    db.migrate_up_to(3).await;
 
     let hash = Argon2::default().hash_password(PASSWORD.as_bytes()).unwrap();
     let company = db.id_literal(TRADES_COMPANY);

@@ -1,6 +1,5 @@
 //! The queue behind mail: what is withdrawn, what waits, and who goes first.
 
-use migration::{Migrator, MigratorTrait};
 
 use super::actions::*;
 use super::mail_server::MailServer;
@@ -176,10 +175,7 @@ async fn a_sent_token_is_in_none_of_sqlites_files() {
 #[tokio::test]
 async fn what_the_first_release_had_queued_is_carried_over() {
     let (db, smtp) = (Database::new().await, MailServer::down());
-    let url = if db.is_postgres() { db.url.clone() } else { format!("{}?mode=rwc", db.url) };
-    let connection = sea_orm::Database::connect(url).await.unwrap();
-    Migrator::up(&connection, Some(3)).await.unwrap();
-    connection.close().await.unwrap();
+    db.migrate_up_to(3).await;
     let [company, user, first, second, third] =
         [TRADES_COMPANY, MEISTER, WIRING, LIGHTING, BAKERY].map(|id| db.id_literal(id));
     let (past, future) = ("'2020-01-01T00:00:00+00:00'", "'2999-01-01T00:00:00.000001+00:00'");

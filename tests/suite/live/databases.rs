@@ -165,8 +165,7 @@ async fn another_encoding_than_utf8_is_refused_when_new_and_named_when_in_use() 
     assert!(error.contains("LATIN1") && error.contains("UTF-8"), "{error}");
     assert_eq!(db.count("SELECT count(*) FROM pg_tables WHERE schemaname = 'public'").await, 0);
 
-    let connection = sea_orm::Database::connect(&db.url).await.unwrap();
-    <migration::Migrator as migration::MigratorTrait>::up(&connection, Some(3)).await.unwrap();
+    db.migrate_up_to(3).await;
     Server::serve(&db, &[]).await.wait_for_log("encoding is LATIN1").await;
 }
 

@@ -1,7 +1,9 @@
 //! Live updates, on one instance or several, and what a server does when things around it fail.
 
 mod backup;
+mod connecting;
 mod crashes;
+mod crowd;
 mod databases;
 mod endings;
 mod environment;

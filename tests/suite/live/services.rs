@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::os::unix::fs::{MetadataExt, chown};
 use std::os::unix::process::CommandExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 
 use sqlx::postgres::PgConnectOptions;
@@ -99,6 +99,11 @@ pub struct Cluster(Service);
 
 impl Cluster {
     pub async fn create() -> Self {
+        Self::prepared("").await
+    }
+
+    /// `script` runs in the data folder before the first start.
+    pub async fn prepared(script: &str) -> Self {
         let mut cluster = Self(Service::new());
         let arguments = [
             "--pgdata=data",
@@ -114,8 +119,24 @@ impl Cluster {
             .status()
             .expect("this test needs PostgreSQL's programs: set PG_BIN");
         assert!(created.success(), "{}", cluster.log());
+        let prepared = cluster.0.command("sh").args(["-ec", &format!("cd data\n{script}")]).status();
+        assert!(prepared.unwrap().success(), "{}", cluster.log());
         cluster.start().await;
         cluster
+    }
+
+    /// It holds the Unix socket too.
+    pub fn data(&self) -> PathBuf {
+        self.0.folder.path().join("data")
+    }
+
+    pub fn port(&self) -> u16 {
+        self.0.port.address.port()
+    }
+
+    pub async fn execute(&self, sql: &'static str) {
+        let mut connection = PgConnection::connect(&self.0.url()).await.unwrap();
+        sqlx::raw_sql(sql).execute(&mut connection).await.unwrap();
     }
 
     fn program(&self, name: &str) -> Command {
@@ -134,7 +155,7 @@ impl Cluster {
             "-p",
             &self.0.port.address.port().to_string(),
         ]);
-        postgres.args(["--unix_socket_directories=", "--fsync=off", "--log_statement=all"]);
+        postgres.args(["--unix_socket_directories=.", "--fsync=off", "--log_statement=all"]);
         self.0.start(postgres).await;
     }
 

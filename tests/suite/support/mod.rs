@@ -3,6 +3,7 @@
 mod app;
 mod caller;
 mod database;
+mod earlier;
 mod files;
 mod program;
 pub mod python;

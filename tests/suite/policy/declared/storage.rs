@@ -1,6 +1,5 @@
 //! What the database and the data file make of a team's own names.
 
-use migration::{Migrator, MigratorTrait};
 
 use super::{OWN_ROLES, staffed_database, under};
 use crate::support::Database;
@@ -51,9 +50,7 @@ async fn an_export_needs_no_policy_and_its_import_does() {
 #[tokio::test]
 async fn rebuilding_sqlites_tables_keeps_their_children_and_what_an_operator_added() {
     let db = Database::sqlite();
-    let connection = sea_orm::Database::connect(format!("{}?mode=rwc", db.url)).await.unwrap();
-    Migrator::up(&connection, Some(6)).await.unwrap();
-    connection.close().await.unwrap();
+    db.migrate_up_to(6).await;
     let now = "'2026-01-05T08:00:00+00:00'";
     let (company, missing) = (db.id_literal(TRADES_COMPANY), db.id_literal(MISSING));
     let rows = format!(
