@@ -1,4 +1,4 @@
-"""The throw-away PostgreSQL, and the little that the benchmark asks of either database itself."""
+"""Throw-away PostgreSQL and PgBouncer, and the little that is asked of either database itself."""
 
 import os
 import shutil
@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 from processes import HOST, free_port, run, start
 
@@ -30,8 +31,8 @@ PG_SETTINGS = (
 class Postgres:
     port: int
 
-    def url(self, database: str, user: str = "postgres") -> str:
-        return f"postgres://{user}@{HOST}:{self.port}/{database}"
+    def url(self, database: str) -> str:
+        return f"postgres://postgres@{HOST}:{self.port}/{database}"
 
     def create(self, database: str) -> str:
         psql(self.url("postgres"), f"--command=create database {database}")
@@ -56,20 +57,42 @@ def count(url: str, rows: str) -> int:
         return int(connection.execute(sql).fetchone()[0])
 
 
-def start_postgres(stack: ExitStack, folder: Path) -> Postgres:
-    folder.mkdir()
-    owner: dict[str, Any] = {"cwd": folder}
-    if os.geteuid() == 0:
-        shutil.chown(folder, "postgres")
-        owner |= {"user": "postgres", "group": "postgres", "extra_groups": []}
-    options = ("--username=postgres", "--auth=trust", "--locale=C.UTF-8", "--no-sync")
-    run(PG_BIN / "initdb", *options, folder, **owner)
+def as_owner(folder: Path) -> dict[str, Any]:
+    """Options for a process in that folder. PostgreSQL and PgBouncer refuse to run as root."""
+    postgres = {"user": "postgres", "group": "postgres", "extra_groups": []}
+    return {"cwd": folder, **(postgres if os.geteuid() == 0 else {})}
 
-    port = free_port()
-    settings = [
-        f"--{setting}" for setting in (*PG_SETTINGS, f"port={port}", "log_min_messages=panic")
-    ]
-    probe = [str(PG_BIN / "pg_isready"), "--quiet", "--dbname", Postgres(port).url("postgres")]
-    command = [PG_BIN / "postgres", "-D", folder, *settings]
-    start(stack, command, lambda: subprocess.call(probe) == 0, **owner)
-    return Postgres(port)
+
+def answers(url: str) -> bool:
+    return subprocess.call([PG_BIN / "pg_isready", "--quiet", "--dbname", url]) == 0
+
+
+def start_postgres(stack: ExitStack, folder: Path) -> Postgres:
+    """A new one, unless the folder exists."""
+    if not folder.exists():
+        folder.mkdir()
+        if os.geteuid() == 0:
+            shutil.chown(folder, "postgres")
+        options = ("--username=postgres", "--auth=trust", "--locale=C.UTF-8", "--no-sync")
+        run(PG_BIN / "initdb", *options, folder, **as_owner(folder))
+
+    postgres = Postgres(free_port())
+    settings = (*PG_SETTINGS, f"port={postgres.port}", "log_min_messages=panic")
+    command = [PG_BIN / "postgres", "-D", folder, *(f"--{setting}" for setting in settings)]
+    start(stack, command, lambda: answers(postgres.url("postgres")), **as_owner(folder))
+    return postgres
+
+
+def start_pgbouncer(stack: ExitStack, folder: Path, direct: str) -> str:
+    """Returns the URL that leads to the same database through a transaction pooler."""
+    target, port, settings = urlsplit(direct), free_port(), folder / "pgbouncer.ini"
+    settings.write_text(
+        f"[databases]\n* = host={HOST} port={target.port} user=postgres\n"
+        f"[pgbouncer]\nlisten_addr = {HOST}\nlisten_port = {port}\nunix_socket_dir =\n"
+        "auth_type = any\npool_mode = transaction\n"
+    )
+    url = Postgres(port).url(target.path.removeprefix("/"))
+    # Debian installs it outside an ordinary user's path.
+    program = shutil.which("pgbouncer") or "/usr/sbin/pgbouncer"
+    start(stack, [program, "--quiet", settings], lambda: answers(url), **as_owner(folder))
+    return url

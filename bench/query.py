@@ -7,6 +7,15 @@ from itertools import product
 
 from dataset import TRADES, email_of, id_of
 
+POCKETBASE = "pocketbase"
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str
+    path: str
+    body: str = ""
+
 
 @dataclass(frozen=True)
 class Call:
@@ -21,7 +30,10 @@ class Query:
     rows: int
     graphql: str
     postgraphile: str | None = None
+    pocketbase: Callable[[Call], Request] | None = None
     sql: str = ""
+    # Where fieldgate stores what a mutation creates.
+    table: str = ""
     companies: range = TRADES
     variables: Callable[[Call], Mapping[str, object]] = lambda _: {}
     operation_name: str | None = None
@@ -33,9 +45,11 @@ class Query:
         return self.graphql.startswith("mutation")
 
     def text_for(self, server: str) -> str | None:
-        """None for a server that is left out of this case."""
         text = self.postgraphile if server == "postgraphile" else self.graphql
         return text and " ".join(text.split())
+
+    def suits(self, server: str) -> bool:
+        return bool(self.pocketbase if server == POCKETBASE else self.text_for(server))
 
     def calls(self) -> list[Call]:
         return [
@@ -47,6 +61,11 @@ class Query:
         named = {"operationName": self.operation_name} if self.operation_name else {}
         request = {"query": self.text_for(server), "variables": self.variables(call)}
         return json.dumps(named | request)
+
+    def request(self, server: str, call: Call) -> Request:
+        if server == POCKETBASE and self.pocketbase:
+            return self.pocketbase(call)
+        return Request("POST", "/graphql", self.body(server, call))
 
     def pgbench_script(self) -> str:
         first, last = self.companies[0], self.companies[-1]

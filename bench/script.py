@@ -40,9 +40,14 @@ def options(description: str | None, *, needs_fieldgate: bool) -> argparse.Argum
     parser = argparse.ArgumentParser(description=description)
     add = parser.add_argument
     add("--fieldgate", type=program, metavar="PATH", required=needs_fieldgate, help="the binary")
-    add("--work", type=Path, help="holds the data, and keeps node_modules (default: temporary)")
+    add("--work", type=Path, help="keeps peers and loaded data (default: temporary)")
     add("--json", action="store_true", help="print JSON in place of the table")
     return parser
+
+
+def add_baseline_option(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--baseline", type=program, metavar="PATH", help="a second binary, to compare with")
 
 
 def add_race_options(parser: argparse.ArgumentParser, cases: Sequence[str]) -> None:
@@ -55,7 +60,7 @@ def add_race_options(parser: argparse.ArgumentParser, cases: Sequence[str]) -> N
         type=at_least(0),
         default=6,
         metavar="SECONDS",
-        help="per server and case; 0 is none (default: 6)",
+        help="per case, for Node; other servers take a third; 0 is none (default: 6)",
     )
 
 

@@ -77,14 +77,13 @@ class Socket:
 
 
 class Crowd:
-    def __init__(self, stack: ExitStack, port: int) -> None:
+    def __init__(self, stack: ExitStack) -> None:
         self.stack = stack
-        self.port = port
         self.poll = stack.enter_context(select.epoll())
         self.sockets: dict[int, Socket] = {}
 
-    def open(self) -> Socket:
-        connection = socket.create_connection((HOST, self.port), PATIENCE_SECONDS)
+    def open(self, port: int) -> Socket:
+        connection = socket.create_connection((HOST, port), PATIENCE_SECONDS)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         opened = Socket(self.stack.enter_context(connection))
         opened.upgrade()
