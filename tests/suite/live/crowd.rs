@@ -15,8 +15,7 @@ async fn listeners_of_one_role_each_hear_only_their_own_projects() {
     let app = TestApp::sample().await;
     let meister = app.caller("meister").await;
     assign(&meister, LIGHTING, NEW_MONTEUR).await.ok();
-    let token = app.db.token(&meister.run(&email_of(NEW_MONTEUR)).await.text("user.email")).await;
-    let callers = [app.caller("monteur").await, app.anonymous().with_token(&token)];
+    let callers = [app.caller("monteur").await, app.caller("new-monteur").await];
     let subscription = "subscription { event: messagePosted { body author { id email } } }";
     let mut feeds = Vec::new();
     for caller in callers.iter().cycle().take(2 * EACH) {
@@ -43,8 +42,4 @@ async fn listeners_of_one_role_each_hear_only_their_own_projects() {
         let statements = app.server.metric(STATEMENTS).await - before;
         assert!(statements < alone, "{statements} statements: nothing was shared");
     }
-}
-
-fn email_of(user: &str) -> String {
-    format!("{{ user(id: {user:?}) {{ email }} }}")
 }

@@ -13,8 +13,13 @@ struct Script(Arc<Mutex<String>>);
 
 #[async_trait::async_trait]
 impl ProxyDatabaseTrait for Script {
-    async fn query(&self, _: Statement) -> Result<Vec<ProxyRow>, DbErr> {
-        Ok(Vec::new())
+    async fn query(&self, statement: Statement) -> Result<Vec<ProxyRow>, DbErr> {
+        if !statement.sql.starts_with("INSERT") {
+            return Ok(Vec::new());
+        }
+        // The migrator notes a step, and wants its key back.
+        self.execute(statement).await?;
+        Ok(vec![ProxyRow::new([("version".to_owned(), "".into())].into())])
     }
 
     async fn execute(&self, statement: Statement) -> Result<ProxyExecResult, DbErr> {
