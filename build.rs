@@ -18,12 +18,18 @@ struct Bundle {
 }
 
 /// In the order in which the page loads them.
-const BUNDLES: [Bundle; 5] = [
+const BUNDLES: [Bundle; 7] = [
     Bundle {
         name: "graphiql.css",
         package: "graphiql",
         file: "dist/style.css",
         integrity: "sha384-1el1QShFBnnXTx9x/Cprg82hZWKt0ry29OAYIXt05swbi0KcZDFoj0CWguMpopJr",
+    },
+    Bundle {
+        name: "explorer.css",
+        package: "@graphiql/plugin-explorer",
+        file: "dist/style.css",
+        integrity: "sha384-XffIsImDMwexX8UM/Bg3tss0MZOeQmZcnHzk0avUrw9ff0IQ2g9j7QLA6m2lz5D0",
     },
     Bundle {
         name: "react.js",
@@ -42,6 +48,12 @@ const BUNDLES: [Bundle; 5] = [
         package: "graphiql",
         file: "dist/index.umd.js",
         integrity: "sha384-9XdHu7ajgGJziD4J1zNBKQ842Q/+zZfDv+ib1eMhZWBH6hPAs806x+Jbcf0yNO6B",
+    },
+    Bundle {
+        name: "explorer.js",
+        package: "@graphiql/plugin-explorer",
+        file: "dist/index.umd.js",
+        integrity: "sha384-gXYG2RCFRuAiKUaKTbKxOVlvr0U9z0D/V/l5jdvRSH46vQ+9cpkG2d3ByiggUYvD",
     },
     Bundle {
         name: "graphql-ws.js",
@@ -95,7 +107,7 @@ fn fetch_bundles(scratch: &Path, out_dir: &Path) -> io::Result<()> {
 }
 
 impl Bundle {
-    /// An expression of the type `Bundle` in src/http/graphiql.
+    /// An expression of the type `Bundle` in src/http/pages/files.rs.
     fn as_rust(&self, manifest: &str, embedded: bool) -> String {
         let Self { name, package, file, integrity } = self;
         let version = pinned_version(manifest, package);

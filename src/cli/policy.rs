@@ -8,10 +8,10 @@ use anyhow::{Result, ensure};
 use super::explain::Explain;
 use super::options::{ModelFile, Overlay};
 use super::{print, tell};
-use crate::graphql;
 use crate::policy::analysis::{Diff, Matrix, run_expectations, warnings};
 use crate::policy::{BUILTIN, Policy, Source};
 use crate::store::Rulebook;
+use crate::{graphql, http};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -59,6 +59,7 @@ pub enum Command {
 pub enum Format {
     Markdown,
     Json,
+    Html,
 }
 
 impl Command {
@@ -69,11 +70,12 @@ impl Command {
                 check(file.or(overlay.policy).as_deref(), &overlay.model)
             }
             Self::Matrix { format, overlay } => {
-                let Rulebook { model, policy } = overlay.load()?;
-                let matrix = Matrix::of(&policy, &graphql::shape(model));
+                let rulebook = overlay.load()?;
+                let matrix = || Matrix::of(&rulebook.policy, &graphql::shape(rulebook.model));
                 print(match format {
-                    Format::Markdown => matrix.markdown(),
-                    Format::Json => matrix.json(),
+                    Format::Markdown => matrix().markdown(),
+                    Format::Json => matrix().json(),
+                    Format::Html => http::policy_page(&rulebook),
                 })
             }
             Self::Diff { old, new, fail_on_gain, model } => {

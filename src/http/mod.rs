@@ -3,11 +3,12 @@
 mod body;
 mod client;
 mod cors;
+mod explain;
 mod files;
-mod graphiql;
 mod graphql;
 mod headers;
 mod multipart;
+mod pages;
 mod reply;
 mod server;
 mod socket;
@@ -30,6 +31,8 @@ use crate::graphql::{Gateway, Refusal};
 use crate::observe::{Metrics, Tracing};
 pub use client::Proxies;
 pub use cors::Origin;
+pub use explain::explain;
+pub use pages::policy_page;
 pub use server::serve;
 pub use socket::{SocketLimits, Sockets};
 
@@ -49,7 +52,7 @@ pub struct Routes {
     pub graphiql: bool,
     pub metrics: bool,
     pub cors_origins: Vec<Origin>,
-    /// The demo's personas, as JSON.
+    /// The personas of `demo` or `dev`, as JSON. With them come the pages that show the policy.
     pub personas: Option<String>,
 }
 
@@ -76,7 +79,9 @@ pub fn router(app: &Arc<App>, routes: Routes) -> Router {
         router = router.merge(metrics_router(app));
     }
     if routes.graphiql {
-        router = router.merge(graphiql::router(routes.personas.is_some()).layer(compression));
+        let pages =
+            if routes.personas.is_some() { pages::with_personas(app) } else { pages::plain() };
+        router = router.merge(pages.layer(compression));
     }
     if let Some(personas) = routes.personas {
         router =

@@ -20,6 +20,10 @@ pub struct RowRule {
     pub deciding: &'static [Permission],
     /// What a caller is to the rows that they reach as their own.
     pub tie: &'static str,
+    /// The whole rule, as it follows "if".
+    pub in_words: &'static str,
+    /// What is left of that for a caller who reaches some rows. `None` if they reach all.
+    pub limit: fn(&Access) -> Option<&'static str>,
 }
 
 impl RowRule {
@@ -27,6 +31,8 @@ impl RowRule {
         reach: Access::project_reach,
         deciding: &[Permission::ProjectViewAll, Permission::ProjectViewAssigned],
         tie: "assigned to it",
+        in_words: "they hold `project:view_all`, or hold `project:view_assigned` and are assigned to it",
+        limit: |it| (it.project_reach() != Reach::All).then_some("they are assigned to it"),
     };
     pub const CLIENTS: Self = Self {
         reach: Access::client_reach,
@@ -36,6 +42,8 @@ impl RowRule {
             Permission::ProjectViewAssigned,
         ],
         tie: "able to see one of its projects",
+        in_words: "they hold `client:view_all` or see one of its projects",
+        limit: |it| (it.client_reach() != Reach::All).then_some("they see one of its projects"),
     };
     pub const MESSAGES: Self = Self {
         reach: |access| access.project_reach().max(access.inbox_reach()),
@@ -45,13 +53,27 @@ impl RowRule {
             Permission::InboxView,
         ],
         tie: "assigned to its project, or its author while it is unfiled",
+        in_words: "they see its project. While it is unfiled, if it is their own or they hold `inbox:view`",
+        limit: |it| match (it.type_reach("Project"), it.inbox_reach()) {
+            (Some(Reach::All), Reach::All) => None,
+            (_, Reach::All) => Some("they see its project, or it is unfiled"),
+            (_, Reach::Own) => Some("they see its project, or it is their own and unfiled"),
+            (_, Reach::Nothing) => Some("they see its project"),
+        },
     };
-    pub const INVITATIONS: Self =
-        Self { reach: Access::invitation_reach, deciding: &[Permission::TeamInvite], tie: "" };
+    pub const INVITATIONS: Self = Self {
+        reach: Access::invitation_reach,
+        deciding: &[Permission::TeamInvite],
+        tie: "",
+        in_words: "they hold `team:invite`",
+        limit: |_| None,
+    };
     pub const ACTIVITY: Self = Self {
         reach: Access::activity_reach,
         deciding: &[Permission::ActivityViewAll, Permission::ActivityViewOwn],
         tie: "its actor",
+        in_words: "they hold `activity:view_all`, or hold `activity:view_own` and it is their own",
+        limit: |it| (it.activity_reach() != Reach::All).then_some("it is their own"),
     };
 }
 

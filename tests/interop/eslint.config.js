@@ -1,16 +1,18 @@
-// Run from the repository's root, so that it also reaches the scripts of the GraphiQL page.
+// Run from the repository's root, so that it also reaches the scripts of the pages.
 
 import js from "@eslint/js";
 import globals from "globals";
 
-const bundles = { GraphiQL: false, graphqlWs: false, React: false, ReactDOM: false };
+const bundles = Object.fromEntries(
+  ["GraphiQL", "GraphiQLPluginExplorer", "graphqlWs", "React", "ReactDOM"].map((it) => [it, false]),
+);
 
 export default [
   js.configs.recommended,
   { rules: { eqeqeq: "error", "prefer-const": "error" } },
   { files: ["tests/interop/**"], languageOptions: { globals: globals.node } },
   {
-    files: ["src/http/graphiql/**"],
+    files: ["src/http/pages/**"],
     languageOptions: { globals: { ...globals.browser, ...bundles } },
   },
 ];

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use entity::{Named, Profile};
 use indexmap::IndexMap;
 
-use super::extent::{Extent, may_use, row_extents, ruled_types};
-use super::persona::{Persona, kinds_of_row, own_row};
-use crate::policy::{Access, Facts, FieldShape, Policy, Toggles};
+use super::cell::{Question, Wording, yes_or_no};
+use super::extent::{row_extents, ruled_types};
+use super::persona::Persona;
+use crate::policy::{Access, FieldShape, Policy};
 
 const LEGEND: &str = "\
 The output of `fieldgate policy matrix`, for a caller in an active company.
@@ -24,10 +25,14 @@ A field that is not listed is open to everyone who can see its row.
 ";
 
 /// Section, then row, then role, then cell.
-pub struct Matrix(IndexMap<String, IndexMap<String, IndexMap<String, String>>>);
+pub struct Matrix(pub(super) IndexMap<String, IndexMap<String, IndexMap<String, String>>>);
 
 impl Matrix {
     pub fn of(policy: &Arc<Policy>, schema: &[FieldShape]) -> Self {
+        Self::worded(policy, schema, Wording::Terse)
+    }
+
+    pub(super) fn worded(policy: &Arc<Policy>, schema: &[FieldShape], wording: Wording) -> Self {
         let mut matrix = Self(IndexMap::new());
         let mut add = |section: &str, name: &str, profile: Option<Profile>, ask: Question| {
             let has_pages = |persona: &Persona, profile| {
@@ -35,8 +40,8 @@ impl Matrix {
             };
             let personas = Persona::all(policy)
                 .filter(|persona| profile.is_none_or(|it| has_pages(persona, it)));
-            let cells =
-                personas.map(|persona| (persona.name(policy), cell(policy, persona, profile, ask)));
+            let cells = personas
+                .map(|persona| (persona.name(policy), wording.cell(policy, persona, profile, ask)));
             matrix
                 .0
                 .entry(section.to_owned())
@@ -58,14 +63,14 @@ impl Matrix {
         for of in ruled_types(&[policy], schema) {
             let keys = row_extents(&Access::anonymous(policy.clone()), of);
             for (place, (key, _)) in keys.iter().enumerate() {
-                add("rows", key, None, &|access| in_words(&row_extents(access, of)[place].1));
+                add("rows", key, None, &|access| wording.rows(&row_extents(access, of)[place].1));
             }
         }
         for field in schema {
             if policy.ground(&field.coordinate).is_some() {
-                add("operations", &field.coordinate, None, &|access| extent(access, field));
+                add("operations", &field.coordinate, None, &|access| wording.field(access, field));
             } else if policy.rule(&field.coordinate).can_deny() {
-                add("fields", &field.coordinate, None, &|access| extent(access, field));
+                add("fields", &field.coordinate, None, &|access| wording.field(access, field));
             }
         }
         for event @ (name, what) in policy.services().flat_map(|it| &it.events) {
@@ -105,73 +110,5 @@ impl Matrix {
             }
         }
         page
-    }
-}
-
-type Question<'a> = &'a dyn Fn(&Access) -> String;
-
-fn yes_or_no(allowed: bool) -> String {
-    if allowed { "yes" } else { "no" }.to_owned()
-}
-
-fn in_words(extent: &Extent) -> String {
-    match (extent.has_every_row(), extent.has_some_row()) {
-        (false, true) => extent.allowed.to_string(),
-        (all, _) => yes_or_no(all),
-    }
-}
-
-fn extent(access: &Access, field: &FieldShape) -> String {
-    if may_use(access, field, Facts::ANY_ROW) {
-        let rows = Extent::of(access, field, Facts::ANY_ROW);
-        return if rows.has_some_row() { in_words(&rows) } else { yes_or_no(true) };
-    }
-    let mut others = kinds_of_row(access).into_iter().filter(|(_, row)| !row.own);
-    let managed = others.any(|(_, row)| may_use(access, field, row));
-    match (may_use(access, field, own_row(access)), managed) {
-        (true, true) => "own, managed",
-        (true, false) => "own",
-        (false, true) => "managed",
-        (false, false) => "no",
-    }
-    .to_owned()
-}
-
-/// The answer with every toggle off, and what turning toggles on adds to it.
-fn cell(policy: &Arc<Policy>, persona: Persona, profile: Option<Profile>, ask: Question) -> String {
-    let names = persona.toggle_names(policy);
-    let with = |on: &[&str]| {
-        let toggles: Toggles =
-            names.iter().map(|name| (name.to_string(), on.contains(name))).collect();
-        let accesses = persona.accesses(policy, &toggles);
-        let in_profile = |access: &&Access| {
-            profile.is_none()
-                || access.standing.as_ref().map(|standing| standing.profile) == profile
-        };
-        accesses
-            .iter()
-            .filter(in_profile)
-            .map(ask)
-            .find(|it| it != "no")
-            .unwrap_or(yes_or_no(false))
-    };
-    let (least, most) = (with(&[]), with(&names));
-    let (Some(role), true) = (persona.role(policy), least != most) else {
-        return least;
-    };
-    let without = |name: &str| Vec::from_iter(names.iter().copied().filter(|other| *other != name));
-    let enough: Vec<_> = names.iter().filter(|name| with(&[name]) == most).collect();
-    let needed: Vec<_> = names.iter().filter(|name| with(&without(name)) != most).collect();
-    let (toggles, joint) = if enough.is_empty() { (needed, " and ") } else { (enough, " or ") };
-    let label = |name: &&str| match role.toggles[*name].default {
-        true => format!("{name} (on)"),
-        false => name.to_string(),
-    };
-    let toggles = toggles.into_iter().map(label).collect::<Vec<_>>().join(joint);
-    match (least.as_str(), most.as_str()) {
-        ("no", "yes") => toggles,
-        ("no", _) => format!("{most} with {toggles}"),
-        (_, "yes") => format!("{least}; all with {toggles}"),
-        _ => format!("{least}; {most} with {toggles}"),
     }
 }

@@ -1,10 +1,13 @@
 //! What a policy means, worked out with the evaluator that enforces it.
 
+mod cell;
 mod channels;
+mod clause;
 mod diff;
 mod expectations;
 mod extent;
 mod matrix;
+mod overview;
 mod persona;
 mod reasons;
 mod subject;
@@ -13,6 +16,7 @@ mod warnings;
 pub use diff::Diff;
 pub use expectations::run_expectations;
 pub use matrix::Matrix;
+pub use overview::Overview;
 pub use persona::{Persona, usable_fields};
 pub use reasons::reasons;
 pub use subject::Subject;

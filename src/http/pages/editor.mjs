@@ -44,22 +44,28 @@ export function operationKind(documentAST, operationName) {
   return documentAST && GraphiQL.GraphQL.getOperationAST(documentAST, operationName)?.operation;
 }
 
-/** `sessionHeaders` gives headers to send unless the header editor has one of the same name. */
-export function mountEditor({ title, sessionHeaders = () => ({}), ...props }) {
+/** `headersOf(caller())` are sent unless the header editor has one of the same name. */
+export function mountEditor({ title, caller = () => null, headersOf = () => ({}), ...props }) {
   async function fetcher(request, { headers: typed, documentAST } = {}) {
-    const merged = new Headers(await sessionHeaders());
+    const asker = caller();
+    const merged = new Headers(await headersOf(asker));
     for (const [name, value] of Object.entries(typed ?? {})) merged.set(name, value);
     const headers = Object.fromEntries(merged);
-    return operationKind(documentAST, request.operationName) === "subscription"
-      ? subscribe(request, headers)
-      : post(request, headers);
+    const answer =
+      operationKind(documentAST, request.operationName) === "subscription"
+        ? subscribe(request, headers)
+        : await post(request, headers);
+    // A late answer must not appear under the next caller's name. The schema is the same for all.
+    const isStale = caller() !== asker && !answer.data?.__schema;
+    return isStale ? new Promise(() => {}) : answer;
   }
 
+  const plugins = [GraphiQLPluginExplorer.explorerPlugin({ showAttribution: false })];
   ReactDOM.createRoot(document.getElementById("graphiql")).render(
     React.createElement(
       GraphiQL,
       // GraphiQL's history keeps headers, and a token should not outlive the browser tab.
-      { fetcher, storage: sessionStorage, ...props },
+      { fetcher, plugins, storage: sessionStorage, ...props },
       React.createElement(GraphiQL.Logo, null, title),
     ),
   );
