@@ -8,6 +8,7 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
+use super::VERSION;
 use crate::store::Store;
 use crate::store::jobs::Kind;
 
@@ -44,6 +45,10 @@ impl Metrics {
             deliveries: Family::default(),
             sockets: Gauge::default(),
         };
+        // A gauge, since scrapers of the older text format do not know the type `info`.
+        let build = Family::<[(&str, &str); 1], Gauge>::default();
+        build.get_or_create(&[("version", VERSION)]).set(1);
+        it.registry.register("build_info", "The version that runs", build);
         it.registry.register(
             "requests",
             "HTTP requests to /graphql and /files",

@@ -7,3 +7,5 @@ mod traces;
 
 pub use metrics::Metrics;
 pub use traces::{Trace, Tracing};
+
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

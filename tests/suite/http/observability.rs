@@ -54,6 +54,15 @@ async fn use_secrets(app: &TestApp) -> Vec<String> {
 }
 
 #[tokio::test]
+async fn the_log_and_the_metrics_give_the_version() {
+    let (app, version) = (TestApp::sample().await, env!("CARGO_PKG_VERSION"));
+
+    app.server.wait_for_log(&format!("starting fieldgate {version}")).await;
+    let series = format!(r#"fieldgate_build_info{{version="{version}""#);
+    assert_eq!(app.server.metric(&series).await, 1);
+}
+
+#[tokio::test]
 async fn no_secret_reaches_the_log_the_metrics_or_the_traces() {
     let received = Arc::new(Mutex::new(Vec::new()));
     let sink = Arc::clone(&received);
