@@ -1,21 +1,16 @@
 //! `demo`: serves the sample companies from a temporary folder.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
+use super::loopback;
 use super::options::Database;
-use super::serve::Serve;
+use super::serve::{Mode, Serve};
 use super::settings::Settings;
 use super::storage::Storage;
 
 pub fn run(settings: Settings) -> Result<()> {
-    for address in
-        [Some(settings.listen), settings.observation.metrics_listen].into_iter().flatten()
-    {
-        ensure!(
-            address.ip().is_loopback(),
-            "the demo's passwords are public, so it listens on loopback only, not on {address}"
-        );
-    }
+    loopback::require(settings.listen)?;
+    settings.observation.metrics_listen.map(loopback::require).transpose()?;
     let folder = tempfile::Builder::new().prefix("fieldgate-demo-").tempdir()?;
     let inside = |name: &str| folder.path().join(name).display().to_string();
     let serve = Serve {
@@ -24,9 +19,10 @@ pub fn run(settings: Settings) -> Result<()> {
             direct_database_url: None,
         },
         database_connections: None,
+        retention_days: None,
         storage: Storage::in_folder(inside("files")),
         settings,
-        is_demo: true,
+        mode: Mode::Demo,
     };
     serve.run()
 }

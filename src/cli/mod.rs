@@ -1,11 +1,17 @@
 //! The command line. Results go to standard output; logs, progress and errors to standard error.
 
 mod accounts;
+mod app_folder;
+mod chores;
 mod demo;
+mod dev;
 mod explain;
+mod init;
+mod loopback;
 mod migrate;
 mod model;
 mod options;
+mod personas;
 mod policy;
 mod role;
 mod sample;
@@ -25,6 +31,8 @@ use anyhow::Result;
 use clap::builder::BoolishValueParser;
 use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use app_folder::AppFolder;
+
 #[derive(Parser)]
 #[command(version, about, max_term_width = 100)]
 struct Cli {
@@ -34,6 +42,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write a small app to start from: a model, a policy, its tests and sample data
+    Init(init::Init),
+    /// Serve this folder's app with personas, and reload it when a file is saved
+    Dev(dev::Dev),
     /// Serve sample companies from a throw-away database, with a persona picker in GraphiQL
     Demo(settings::Settings),
     /// Migrate the database, then serve it
@@ -68,16 +80,16 @@ enum Command {
     /// See what a policy means
     #[command(subcommand)]
     Policy(policy::Command),
+    /// Print a script that lets a shell complete these commands
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Runs the `fieldgate` program with the arguments of this process.
 pub fn run() -> ExitCode {
-    let matches = with_environment(Cli::command()).get_matches();
-    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let is_closed_pipe = |error: &anyhow::Error| {
         error.downcast_ref::<std::io::Error>().is_some_and(|it| it.kind() == ErrorKind::BrokenPipe)
     };
-    match dispatch(cli.command) {
+    match parse().and_then(dispatch) {
         Ok(()) => ExitCode::SUCCESS,
         // Whoever read our output has had enough, as `head` does.
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
@@ -88,8 +100,18 @@ pub fn run() -> ExitCode {
     }
 }
 
+fn parse() -> Result<Command> {
+    let mut command = with_environment(Cli::command());
+    if let Some(app) = AppFolder::find()? {
+        command = app.give_defaults(command);
+    }
+    Ok(Cli::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit()).command)
+}
+
 fn dispatch(command: Command) -> Result<()> {
     match command {
+        Command::Init(init) => init.run(),
+        Command::Dev(dev) => dev.run(),
         Command::Demo(settings) => demo::run(settings),
         Command::Serve(serve) => serve.run(),
         Command::Migrate(migrate) => migrate.run(),
@@ -104,7 +126,15 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Token(token) => token.run(),
         Command::Schema(schema) => schema.run(),
         Command::Policy(policy) => policy.run(),
+        Command::Completions { shell } => print_completions(shell),
     }
+}
+
+/// By way of memory, since the library panics when its pipe is closed.
+fn print_completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "fieldgate", &mut script);
+    print(String::from_utf8_lossy(&script))
 }
 
 /// Makes every flag an environment variable too: `--database-url` is `FIELDGATE_DATABASE_URL`.

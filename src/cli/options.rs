@@ -15,10 +15,12 @@ use crate::policy::{Policy, Source};
 use crate::store::model::Model;
 use crate::store::{DatabaseSettings, Rulebook, Store};
 
+pub const USUAL_DATABASE_URL: &str = "sqlite://fieldgate.db";
+
 #[derive(clap::Args)]
 pub struct Database {
     /// sqlite://FILE or postgres://USER:PASSWORD@HOST/NAME
-    #[arg(long, value_name = "URL", default_value = "sqlite://fieldgate.db")]
+    #[arg(long, value_name = "URL", default_value = USUAL_DATABASE_URL)]
     pub database_url: String,
     /// Where --database-url is a transaction pooler: PostgreSQL itself, for LISTEN, migrations and commands
     #[arg(long, value_name = "URL")]

@@ -6,23 +6,25 @@ use std::thread::available_parallelism;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use axum::Router;
+use chrono::TimeDelta;
 use tokio::net::{TcpListener, TcpSocket};
-use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 
-use super::options::{Database, Overlay};
+use super::chores::{check_storage, keep_history_short, keep_house, keep_reloading};
+use super::dev::{Session, Watch};
+use super::options::Database;
 use super::settings::Settings;
 use super::storage::Storage;
 use super::sweeper::Sweeper;
-use super::{sample, signals};
+use super::{loopback, sample, signals};
 use crate::files::Signer;
 use crate::graphql::{Gateway, Services};
 use crate::http::{self, App, Proxies, Routes, Sockets};
-use crate::observe::{Metrics, Tracing, logs};
+use crate::observe::{Metrics, Tracing, VERSION, logs};
+use crate::store::remodel::Earlier;
 use crate::store::{DatabaseSettings, Store};
 use crate::webhooks::Courier;
-
-const HOUSEKEEPING_PERIOD: Duration = Duration::from_secs(60);
 
 #[derive(clap::Args)]
 pub struct Serve {
@@ -31,12 +33,40 @@ pub struct Serve {
     /// The most connections to the database. Without it, two for each core, from 4 to 32
     #[arg(long, value_name = "N",  value_parser = clap::value_parser!(u16).range(1..))]
     pub database_connections: Option<u16>,
+    /// Delete activity entries this many days old, and invitations that expired so long ago.
+    /// Without it, they are kept
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    pub retention_days: Option<u16>,
     #[command(flatten)]
     pub storage: Storage,
     #[command(flatten)]
     pub settings: Settings,
     #[arg(skip)]
-    pub is_demo: bool,
+    pub mode: Mode,
+}
+
+/// The command that started it.
+#[derive(Default)]
+pub enum Mode {
+    #[default]
+    Serve,
+    Demo,
+    Dev(Watch),
+}
+
+impl Mode {
+    fn has_personas(&self) -> bool {
+        !matches!(self, Self::Serve)
+    }
+
+    /// Under `dev` no other instance runs, and undoing an edit must undo its change.
+    fn earlier_model(&self) -> Earlier {
+        if matches!(self, Self::Dev(_)) { Earlier::Restore } else { Earlier::Tolerate }
+    }
+
+    fn guard(&self, router: Router) -> Router {
+        if self.has_personas() { loopback::refusing_other_hosts(router) } else { router }
+    }
 }
 
 impl Serve {
@@ -54,7 +84,7 @@ impl Serve {
     async fn serve(&self, tracing: Tracing) -> Result<()> {
         // All that can be wrong without a database comes first, so that a typo creates no file.
         let settings = &self.settings;
-        let for_gateway = settings.gateway()?;
+        let for_gateway = settings.gateway(self.mode.earlier_model())?;
         let rulebook = for_gateway.edition.rulebook.clone();
         let (courier, links) = settings.mail.open()?.unzip();
         let sender = Arc::new(settings.services.sender(&rulebook.policy)?);
@@ -62,6 +92,7 @@ impl Serve {
         let listener = listen(settings.listen)?;
         let metrics_listener = settings.observation.metrics_listen.map(listen).transpose()?;
 
+        tracing::info!("starting fieldgate {VERSION}");
         let store = Store::open(&self.database_settings(), rulebook.clone()).await?;
         store.adopt(&rulebook.policy).await?;
         store.listen().await.context("cannot listen for the database's events")?;
@@ -75,8 +106,14 @@ impl Serve {
             base_url: settings.exposure.base_url.clone().unwrap_or_default(),
         };
         let gateway = Gateway::new(store.clone(), services, for_gateway).await?;
-        let files = &gateway.services.files;
-        let personas = if self.is_demo { Some(sample::fill(&store, files).await?) } else { None };
+        let (personas, dev) = match &self.mode {
+            Mode::Serve => (None, None),
+            Mode::Demo => (Some(sample::fill(&store, &gateway.services.files).await?), None),
+            Mode::Dev(watch) => {
+                let session = Session::start(gateway.clone(), settings.overlay.clone()).await?;
+                (Some(session.personas().await?), Some((session, watch.clone())))
+            }
+        };
         let app = Arc::new(App {
             gateway: gateway.clone(),
             metrics: Metrics::new(),
@@ -87,8 +124,10 @@ impl Serve {
         });
 
         let hung_up = signals::handle(app.shutdown.clone())?;
-        tokio::spawn(keep_reloading(gateway.clone(), settings.overlay.clone(), hung_up));
         tokio::spawn(keep_house(gateway.clone()));
+        if let Some(days) = self.retention_days {
+            tokio::spawn(keep_history_short(store.clone(), TimeDelta::days(days.into())));
+        }
         tokio::spawn(check_storage(gateway.clone()));
         gateway.tasks.spawn(store.clone().run_jobs(Sweeper(gateway.clone()), app.shutdown.clone()));
         for service in sender.services() {
@@ -99,7 +138,7 @@ impl Serve {
             Some(courier) => {
                 drop(gateway.tasks.spawn(store.clone().run_jobs(courier, app.shutdown.clone())))
             }
-            None if self.is_demo => {}
+            None if self.mode.has_personas() => {}
             None => tracing::warn!(
                 "no mail server is set (--smtp-url): inviters are handed invitation tokens, and \
                  passwords cannot be reset. Companies that do not trust each other need one"
@@ -109,20 +148,23 @@ impl Serve {
             graphiql: !settings.exposure.no_graphiql,
             metrics: metrics_listener.is_none(),
             cors_origins: settings.exposure.cors_origins.clone(),
-            personas,
+            personas: personas.as_ref().map(serde_json::to_string).transpose()?,
         };
+        let mut router = http::router(&app, routes);
+        if let Some((session, watch)) = dev {
+            router = session.clone().router(router);
+            tokio::spawn(session.keep_reloading(watch, hung_up, app.shutdown.clone()));
+        } else {
+            tokio::spawn(keep_reloading(gateway.clone(), settings.overlay.clone(), hung_up));
+        }
         if let Some(listener) = metrics_listener {
             tracing::info!("metrics on http://{}", listener.local_addr()?);
-            tokio::spawn(http::serve(app.clone(), listener, http::metrics_router(&app)));
+            let router = self.mode.guard(http::metrics_router(&app));
+            tokio::spawn(http::serve(app.clone(), listener, router));
         }
-        if self.is_demo {
-            tracing::info!("commands reach it with --database-url {}", self.database.database_url);
-            tracing::info!(
-                "this is a demo: open the address below and pick a persona. Nothing is kept"
-            );
-        }
+        self.introduce();
         tracing::info!("listening on http://{}", listener.local_addr()?);
-        tokio::spawn(http::serve(app.clone(), listener, http::router(&app, routes))).await?;
+        tokio::spawn(http::serve(app.clone(), listener, self.mode.guard(router))).await?;
 
         tracing::info!("shutting down");
         gateway.tasks.close();
@@ -132,6 +174,22 @@ impl Serve {
         }
         store.close().await;
         Ok(())
+    }
+
+    fn introduce(&self) {
+        match self.mode {
+            Mode::Serve => {}
+            Mode::Demo => {
+                let url = &self.database.database_url;
+                tracing::info!("commands reach it with --database-url {url}");
+                tracing::info!(
+                    "this is a demo: open the address below and pick a persona. Nothing is kept"
+                );
+            }
+            Mode::Dev(_) => tracing::info!(
+                "open the address below and pick a persona. Saving the model or the policy reloads it"
+            ),
+        }
     }
 
     fn database_settings(&self) -> DatabaseSettings {
@@ -159,34 +217,4 @@ fn listen(address: SocketAddr) -> Result<TcpListener> {
         socket.listen(4096)
     };
     bind().with_context(|| format!("cannot listen on {address}"))
-}
-
-/// One reload after the other, so that the file that was read last is the one in force.
-async fn keep_reloading(gateway: Arc<Gateway>, overlay: Overlay, hung_up: Arc<Notify>) {
-    loop {
-        hung_up.notified().await;
-        match async { gateway.reload(overlay.load()?).await }.await {
-            Ok(()) => tracing::info!("policy reloaded"),
-            Err(error) => {
-                tracing::error!("policy not reloaded, the old one stays in force: {error:#}")
-            }
-        }
-    }
-}
-
-/// Away from the start, since all but uploads works without the storage.
-async fn check_storage(gateway: Arc<Gateway>) {
-    if let Err(error) = gateway.services.files.check_writable().await {
-        tracing::warn!("the storage cannot be written, so uploads may fail: {error}");
-    }
-}
-
-async fn keep_house(gateway: Arc<Gateway>) {
-    loop {
-        gateway.forget_idle_callers();
-        if let Err(error) = gateway.store.delete_expired().await {
-            tracing::warn!("housekeeping will be tried again: {error}");
-        }
-        tokio::time::sleep(HOUSEKEEPING_PERIOD).await;
-    }
 }

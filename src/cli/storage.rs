@@ -6,12 +6,13 @@ use anyhow::Result;
 
 use crate::files::Files;
 
+pub const USUAL_FOLDER: &str = "fieldgate-files";
 const USUAL_IDLE_SECONDS: u16 = 30;
 
 #[derive(clap::Args)]
 pub struct Storage {
     /// Where uploads are kept: a folder, or s3://BUCKET/PREFIX
-    #[arg(long, value_name = "URL", default_value = "fieldgate-files")]
+    #[arg(long, value_name = "URL", default_value = USUAL_FOLDER)]
     storage_url: String,
     /// How long a transfer to or from S3 may stand still
     #[arg(long, value_name = "N", default_value_t = USUAL_IDLE_SECONDS)]

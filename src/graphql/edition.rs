@@ -38,8 +38,8 @@ impl Edition {
     }
 
     /// Brings the tables up to its model. Only after a rename are their names others than it assumed.
-    pub(super) async fn stored_in(self, store: &Store) -> Result<Self> {
-        let model = store.remodel(self.rulebook.model, Earlier::Tolerate).await?;
+    pub(super) async fn stored_in(self, store: &Store, earlier: Earlier) -> Result<Self> {
+        let model = store.remodel(self.rulebook.model, earlier).await?;
         match std::ptr::eq(model, self.rulebook.model) {
             true => Ok(self),
             false => Self::first(Rulebook { model, ..self.rulebook }, self.recipe),

@@ -5,6 +5,7 @@ use std::thread::available_parallelism;
 
 use arc_swap::ArcSwap;
 use async_graphql::parser::types::OperationType;
+use entity::Named;
 use tokio_util::task::TaskTracker;
 
 use super::admission::Client;
@@ -18,8 +19,9 @@ use crate::auth::oidc::{Identity, Provider};
 use crate::budget::Limits;
 use crate::error::{Error, Result};
 use crate::files::Upload;
-use crate::policy::Access;
-use crate::store::{Rulebook, Scope, Store, remodel};
+use crate::policy::{Access, Policy};
+use crate::store::remodel::{self, Earlier};
+use crate::store::{Rulebook, Scope, Store};
 use crate::turns::{Share, Turns};
 
 /// Enough to fill one look-up of callers, and few enough that nobody waits long behind them.
@@ -27,6 +29,7 @@ const DELIVERIES_PER_COMPANY: usize = 128;
 
 pub struct Settings {
     pub edition: Edition,
+    pub earlier_model: Earlier,
     /// Operations a minute. 0 is no limit.
     pub rate: u32,
     pub subscriptions: SubscriptionLimits,
@@ -50,6 +53,7 @@ pub struct Gateway {
     pub(super) processors: Turns,
     pub(super) deliveries: Turns,
     edition: ArcSwap<Edition>,
+    earlier_model: Earlier,
     blank_fingerprint: Fingerprint,
 }
 
@@ -99,12 +103,13 @@ impl Gateway {
         services: Services,
         settings: Settings,
     ) -> anyhow::Result<Arc<Self>> {
-        let edition = settings.edition.stored_in(&store).await?;
+        let edition = settings.edition.stored_in(&store, settings.earlier_model).await?;
         store.replace_rulebook(edition.rulebook.clone(), || ());
         let limits = edition.recipe.limits;
         let cores = available_parallelism().map_or(1, usize::from);
         Ok(Arc::new(Self {
             edition: ArcSwap::from_pointee(edition),
+            earlier_model: settings.earlier_model,
             blank_fingerprint: Fingerprint::new(&store.secret("idempotency keys").await?)?,
             rate: Rate::new(settings.rate),
             processors: Turns::new(cores, Share::AtMost(cores.div_ceil(2))),
@@ -134,9 +139,11 @@ impl Gateway {
             }
             outcome => outcome?,
         }
-        if known.is_none() {
-            next = next.stored_in(&self.store).await?;
+        // A command may have given the database another model since the last reload.
+        if known.is_none() || self.earlier_model == Earlier::Restore {
+            next = next.stored_in(&self.store, self.earlier_model).await?;
         }
+        warn_of_other_admins(&now.rulebook.policy, &next.rulebook.policy);
         self.store.replace_rulebook(next.rulebook.clone(), || self.edition.store(Arc::new(next)));
         Ok(())
     }
@@ -272,6 +279,20 @@ impl Gateway {
             client.language,
             client.request_id,
         )
+    }
+}
+
+/// The stored members are not held against `admins`.
+fn warn_of_other_admins(old: &Policy, new: &Policy) {
+    for profile in new.profiles() {
+        let (name, admins) = (profile.name.name(), &profile.admins);
+        let former = old.profile(profile.name).into_iter().flat_map(|it| &it.admins);
+        for role in former.filter(|role| !admins.contains(role)).map(|role| role.name()) {
+            tracing::warn!(
+                "`{role}` is no longer among the admins of `{name}`, so a company may be left with \
+                 none (`fieldgate role move {name} {role} NEW` moves its members)"
+            );
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 mod access;
 mod commands;
 mod company;
+mod dev;
 mod docs;
 mod http;
 mod live;

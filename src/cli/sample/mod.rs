@@ -4,6 +4,7 @@ use anyhow::Result;
 use chrono::TimeDelta;
 use serde_json::{Value, json};
 
+use super::personas::{Persona, SharedPassword};
 use crate::auth::password;
 use crate::clock;
 use crate::files::Files;
@@ -32,25 +33,33 @@ const PERSONAS: [(&str, &str, &str); 13] = [
     ("Platform owner", "platform-owner", ""),
 ];
 
-/// Stores the sample data, and returns the personas as JSON.
-pub async fn fill(store: &Store, files: &Files) -> Result<String> {
+/// Stores the sample data, and returns its personas.
+pub async fn fill(store: &Store, files: &Files) -> Result<Vec<Persona>> {
+    let hash = password::hash(PASSWORD.to_owned()).await?;
     let data = DATA
-        .replace("{passwordHash}", &password::hash(PASSWORD.to_owned()).await?)
+        .replace("{passwordHash}", &hash)
         .replace("{inAWeek}", &(clock::now() + TimeDelta::days(7)).to_rfc3339())
         .replace("{photoKey}", PHOTO_KEY)
         .replace("\"{photoBytes}\"", &PHOTO.len().to_string());
     let records = within(&store.policy(), &data)?;
     store.import(json!(records).to_string().as_bytes(), |_| {}).await?;
     files.put_bytes(PHOTO_KEY, PHOTO).await?;
-    let has_company = |(_, _, company): &(&str, &str, &str)| {
-        company.is_empty()
-            || records.iter().any(|it| it["type"] == "company" && it["name"] == *company)
+    Ok(introduced(SharedPassword { text: PASSWORD.to_owned(), hash }.personas(store).await?))
+}
+
+/// In our order and under our labels. Whoever has lost their company to `use_profiles` is left
+/// out, unless they are in another, where the label would not fit.
+fn introduced(mut users: Vec<Persona>) -> Vec<Persona> {
+    let introduce = |(label, name, company): (&str, &str, &str)| {
+        let place = users.iter().position(|it| it.email == format!("{name}@example.com"))?;
+        let user = users.swap_remove(place);
+        match user.company.as_deref().unwrap_or_default() {
+            actual if actual == company => Some(Persona { label: label.to_owned(), ..user }),
+            "" => None,
+            _ => Some(user),
+        }
     };
-    let personas = PERSONAS.into_iter().filter(has_company).map(|(label, name, company)| {
-        let company = Some(company).filter(|company| !company.is_empty());
-        json!({ "label": label, "email": format!("{name}@example.com"), "password": PASSWORD, "company": company })
-    });
-    Ok(Value::from_iter(personas).to_string())
+    PERSONAS.into_iter().filter_map(introduce).collect()
 }
 
 /// Leaves out the companies whose profile the policy does not use, with all that is theirs.

@@ -10,19 +10,23 @@ mod sign_on;
 use std::net::{SocketAddr, ToSocketAddrs};
 
 use anyhow::{Context, Result};
+use clap::{Args, FromArgMatches};
 
 use super::options::Overlay;
 use crate::graphql::{self, Edition, Executor, Recipe};
+use crate::store::remodel::Earlier;
 use bounds::Bounds;
 use exposure::Exposure;
 use mail::Mail;
 use observation::Observation;
-use services::ServiceUrls;
+pub use services::ServiceUrls;
 
-#[derive(clap::Args)]
+pub const USUAL_ADDRESS: &str = "127.0.0.1:8000";
+
+#[derive(Args)]
 pub struct Settings {
     /// The address to serve on
-    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:8000", value_parser = address)]
+    #[arg(long, value_name = "ADDRESS", default_value = USUAL_ADDRESS, value_parser = address)]
     pub listen: SocketAddr,
     #[command(flatten)]
     pub overlay: Overlay,
@@ -45,7 +49,13 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn gateway(&self) -> Result<graphql::Settings> {
+    /// Every default, whatever the environment says.
+    pub fn usual() -> Result<Self> {
+        let flags = Self::augment_args(clap::Command::new("usual").no_binary_name(true));
+        Ok(Self::from_arg_matches(&flags.try_get_matches_from::<_, &str>([])?)?)
+    }
+
+    pub fn gateway(&self, earlier_model: Earlier) -> Result<graphql::Settings> {
         let Exposure { trusted_documents, no_introspection, sign_on, .. } = &self.exposure;
         let recipe = Recipe {
             limits: self.bounds.of_requests(),
@@ -56,6 +66,7 @@ impl Settings {
         };
         Ok(graphql::Settings {
             edition: Edition::first(self.overlay.load()?, recipe)?,
+            earlier_model,
             rate: self.bounds.rate_limit,
             subscriptions: self.bounds.of_subscriptions(),
             identity_provider: sign_on.provider()?,
@@ -63,7 +74,7 @@ impl Settings {
     }
 }
 
-fn address(text: &str) -> Result<SocketAddr> {
+pub fn address(text: &str) -> Result<SocketAddr> {
     let found = text.to_socket_addrs().ok().and_then(|mut all| all.next());
     found.context("expected a host and a port, as 127.0.0.1:8000")
 }

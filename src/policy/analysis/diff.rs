@@ -18,14 +18,22 @@ pub struct Diff(Vec<(String, Vec<String>)>);
 
 impl Diff {
     pub fn between(old: &Arc<Policy>, new: &Arc<Policy>, schema: &[FieldShape]) -> Self {
-        let schema = &Compared::of([old, new], schema);
+        Self::across_models((old, schema), (new, schema))
+    }
+
+    /// Each policy with the schema that it was held against. What only one has is a gain or a loss.
+    pub fn across_models(
+        (old, old_schema): (&Arc<Policy>, &[FieldShape]),
+        (new, new_schema): (&Arc<Policy>, &[FieldShape]),
+    ) -> Self {
+        let (before, after) = (&Side::of(old, old_schema, new), &Side::of(new, new_schema, old));
         let mut personas =
             Vec::from_iter(IndexSet::<_>::from_iter(Persona::all(new).chain(Persona::all(old))));
         personas
             .sort_by_key(|it| (matches!(it, Persona::Service(_)), matches!(it, Persona::Staff(_))));
         let of_roles = personas.into_iter().map(|persona| {
-            let gains = gained(persona, old, new, schema).into_iter().map(|it| format!("+ {it}"));
-            let losses = gained(persona, new, old, schema).into_iter().map(|it| format!("- {it}"));
+            let gains = gained(persona, before, after).into_iter().map(|it| format!("+ {it}"));
+            let losses = gained(persona, after, before).into_iter().map(|it| format!("- {it}"));
             // A bare name that means another role under one of the two would mislead.
             let names = [old, new].into_iter().filter_map(|policy| {
                 let is_taken = matches!(persona, Persona::Member(_, role) if policy.role_names().contains(&role));
@@ -33,18 +41,20 @@ impl Diff {
             });
             (names.max_by_key(String::len).unwrap_or_default(), gains.chain(losses).collect())
         });
-        let without_company = |policy: &Arc<Policy>| {
-            abilities(&[Access::signed_in(policy.clone(), None, None)], schema)
-        };
-        let anonymous =
-            |policy: &Arc<Policy>| abilities(&[Access::anonymous(policy.clone())], schema);
+        let without_company =
+            |side: &Side| abilities(&[Access::signed_in(side.policy.clone(), None, None)], side);
+        let anonymous = |side: &Side| abilities(&[Access::anonymous(side.policy.clone())], side);
         let others = [
-            ("no company", changes(&without_company(old), &without_company(new))),
-            ("anonymous", changes(&anonymous(old), &anonymous(new))),
+            ("no company", changes(&without_company(before), &without_company(after))),
+            ("anonymous", changes(&anonymous(before), &anonymous(after))),
             ("settings", settings(old, new)),
         ];
         let others = others.map(|(heading, lines)| (heading.to_owned(), lines));
         Self(of_roles.chain(others).filter(|(_, lines)| !lines.is_empty()).collect())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     pub fn has_gain(&self) -> bool {
@@ -54,7 +64,7 @@ impl Diff {
 
 impl fmt::Display for Diff {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if self.0.is_empty() {
+        if self.is_empty() {
             return writeln!(f, "no change");
         }
         self.0.iter().try_for_each(|(heading, lines)| {
@@ -64,8 +74,9 @@ impl fmt::Display for Diff {
     }
 }
 
-/// The schema, with those parts of it on which either policy has more than a read rule.
-struct Compared<'s> {
+/// A policy and its schema, with those parts on which either policy has more than a read rule.
+struct Side<'s> {
+    policy: &'s Arc<Policy>,
     fields: &'s [FieldShape],
     ruled_types: Vec<&'s TypeShape>,
     written: Vec<&'s FieldShape>,
@@ -73,8 +84,9 @@ struct Compared<'s> {
     follows_its_rows: HashSet<&'s str>,
 }
 
-impl<'s> Compared<'s> {
-    fn of(policies: [&Policy; 2], fields: &'s [FieldShape]) -> Self {
+impl<'s> Side<'s> {
+    fn of(policy: &'s Arc<Policy>, fields: &'s [FieldShape], other: &Policy) -> Self {
+        let policies = [policy.as_ref(), other];
         let has_write_rule = |field: &&FieldShape| {
             policies
                 .iter()
@@ -82,12 +94,20 @@ impl<'s> Compared<'s> {
         };
         let written = fields.iter().filter(has_write_rule).collect();
         let is_open = |field: &&FieldShape| {
+            let mut known_to =
+                policies.iter().filter(|it| it.fields.contains_key(&field.coordinate));
             field.provenance == Provenance::Generated
-                && policies.iter().all(|it| !it.rule(&field.coordinate).can_deny())
+                && known_to.all(|it| !it.rule(&field.coordinate).can_deny())
         };
         let follows_its_rows =
             fields.iter().filter(is_open).map(|it| it.coordinate.as_str()).collect();
-        Self { fields, ruled_types: ruled_types(&policies, fields), written, follows_its_rows }
+        Self {
+            policy,
+            fields,
+            ruled_types: ruled_types(&policies, fields),
+            written,
+            follows_its_rows,
+        }
     }
 }
 
@@ -115,7 +135,7 @@ impl Abilities {
     }
 }
 
-fn abilities(accesses: &[Access], schema: &Compared) -> Abilities {
+fn abilities(accesses: &[Access], schema: &Side) -> Abilities {
     let mut all = Abilities::default();
     for access in accesses {
         let mut add = |kind: &str, name: &str| all.add(format!("{kind} {name}"), None, Extent::ALL);
@@ -203,12 +223,8 @@ fn changes(old: &Abilities, new: &Abilities) -> Vec<String> {
 }
 
 /// What a persona gains with its toggles left alone, or else with some of them set.
-fn gained(
-    persona: Persona,
-    old: &Arc<Policy>,
-    new: &Arc<Policy>,
-    schema: &Compared,
-) -> Vec<String> {
+fn gained(persona: Persona, before: &Side, after: &Side) -> Vec<String> {
+    let (old, new) = (before.policy, after.policy);
     let names = BTreeSet::from_iter([old, new].into_iter().flat_map(|it| persona.toggle_names(it)));
     let mut settings = vec![Toggles::new()];
     // Setting a toggle to a default that both policies share is the same as leaving it alone.
@@ -230,11 +246,11 @@ fn gained(
 
     let mut gains: IndexMap<String, String> = IndexMap::new();
     for set in settings {
-        let under = |policy| abilities(&persona.accesses(policy, &set), schema);
+        let under = |side: &Side| abilities(&persona.accesses(side.policy, &set), side);
         let states =
             set.iter().map(|(name, on)| format!("{name} {}", if *on { "on" } else { "off" }));
         let condition = states.collect::<Vec<_>>().join(", ");
-        for gain in added(&under(old), &under(new)) {
+        for gain in added(&under(before), &under(after)) {
             gains.entry(gain).or_insert_with(|| condition.clone());
         }
     }

@@ -1,6 +1,7 @@
 //! What the operator does from the command line, where there is no caller.
 
 mod inspect;
+mod personas;
 pub mod roles;
 mod secrets;
 mod services;

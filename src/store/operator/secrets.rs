@@ -7,13 +7,18 @@ use crate::auth::token;
 use crate::clock;
 use crate::error::{Error, Result};
 use crate::store::Store;
-use crate::store::db::Lock;
+use crate::store::db::{Lock, Param};
 
 impl Store {
     /// The first to ask makes it.
     pub async fn secret(&self, name: &str) -> Result<Vec<u8>> {
+        self.secret_or(name, token::random_bytes()?.into()).await
+    }
+
+    /// The first offer is kept.
+    pub async fn secret_or(&self, name: &str, offer: Vec<u8>) -> Result<Vec<u8>> {
         let link = self.link();
-        let offer = link.sql().with(name).with(token::random_bytes()?).with(clock::now()).text(
+        let offer = link.sql().with(name).with(Param::Bytes(offer)).with(clock::now()).text(
             "INSERT INTO secrets (name, value, created_at, updated_at) \
              VALUES ($1, $2, $3, $3) ON CONFLICT DO NOTHING",
         );

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::dev::assert_only_for_loopback;
 use crate::support::sample::*;
 use crate::support::{Caller, Database, Program, Server, TestApp};
 
@@ -113,6 +114,30 @@ async fn the_demo_listens_on_loopback_only() {
     let error = Program::new(&["demo", "--listen", "0.0.0.0:0"]).run().await.failure();
 
     assert!(error.contains("loopback"), "{error}");
+}
+
+#[tokio::test]
+async fn the_demo_answers_only_under_a_loopback_name() {
+    let server = Server::start(Program::new(&["demo", "--metrics-listen", "127.0.0.1:0"])).await;
+
+    assert_only_for_loopback(&server.url, &["/", "/demo/personas", "/healthz"]).await;
+    assert_only_for_loopback(&server.logged_url("metrics on").await, &["/metrics"]).await;
+}
+
+#[tokio::test]
+async fn under_fewer_profiles_each_persona_is_in_the_company_that_it_names() {
+    let scratch = Database::sqlite();
+    let policy = scratch.write_file("policy.toml", r#"use_profiles = ["firm"]"#);
+    let server = Server::start(Program::new(&["demo", "--policy", &policy])).await;
+
+    let mut members = Vec::new();
+    for persona in personas(&server).await {
+        let viewer = sign_in(&server, &persona).await.run("{ viewer { company { name } } }").await;
+        assert_eq!(viewer.ok().data("viewer.company")["name"], persona["company"], "{persona}");
+        members.extend(persona["company"].is_string().then(|| persona["label"].clone()));
+    }
+
+    assert_eq!(members, ["Monteur (Worker)", "Worker", "Manager", "Owner"]);
 }
 
 #[tokio::test]

@@ -1,5 +1,6 @@
 //! The command line: data in and out, setting up a company, starting, and failing clearly.
 
+mod completions;
 mod demo;
 mod export;
 mod import;
@@ -7,5 +8,6 @@ mod import_errors;
 mod import_forms;
 mod large_import;
 mod rekeying;
+mod retention;
 mod setup;
 mod startup;
