@@ -21,7 +21,7 @@ async fn the_new_app_has_no_warning_and_meets_its_expectations() {
 #[tokio::test]
 async fn its_expectations_notice_a_row_or_a_field_that_opens() {
     for (old, new) in [
-        (r#"priceCents = "price:view""#, r#"priceCents = "visible""#),
+        (r#"priceCents = "money:manage""#, r#"priceCents = "visible""#),
         (r#"read = { any = ["task:manage", "#, r#"read = { any = ["company", "#),
     ] {
         let app = Folder::with_app().await;

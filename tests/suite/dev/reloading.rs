@@ -25,13 +25,13 @@ async fn a_saved_policy_is_in_force_and_says_who_gained_and_lost_what() {
     let dan = persona(&dev, "dan").await;
     assert_eq!(status(&dev).await, json!({ "version": 0, "mistake": null }));
 
-    let swap = || app.edit("policy.toml", r#""message:post""#, r#""price:view""#);
+    let swap = || app.edit("policy.toml", r#""message:post""#, r#""money:manage""#);
     let status = after_reload(&dev, swap).await;
 
     assert_eq!(status, json!({ "version": 1, "mistake": null }));
     assert_eq!(dan.run(PRICES).await.ok().data("tasks.nodes.*.priceCents"), json!([90_000]));
     for lines in [
-        "reloaded:\ndesigner\n  + permission price:view\n  + field Task.priceCents\n",
+        "reloaded:\ndesigner\n  + permission money:manage\n  + field Task.priceCents\n",
         "\nmanager\n  - permission message:post\n  - operation Mutation.postMessage\n",
     ] {
         assert_prints(&dev, lines).await;
@@ -43,7 +43,7 @@ async fn a_mistake_shows_in_both_places_and_the_last_good_version_goes_on_servin
     let app = Folder::with_app().await;
     let dev = app.dev().await;
     let (dan, good) = (persona(&dev, "dan").await, app.read("policy.toml"));
-    let slip = format!(r#"{DESIGNER_HOLDS} "price:view", "task:manag","#);
+    let slip = format!(r#"{DESIGNER_HOLDS} "money:manage", "task:manag","#);
 
     let spoilt = after_reload(&dev, || app.edit("policy.toml", DESIGNER_HOLDS, &slip)).await;
     let mistake = spoilt["mistake"].as_str().unwrap();
@@ -77,7 +77,7 @@ async fn a_field_that_comes_or_goes_is_all_that_is_gained_or_lost() {
     let app = Folder::with_app().await;
     let dev = app.dev().await;
     let model = ["  dueOn:", "  secret: String\n  dueOn:"];
-    let policy = ["\ndueOn =", "\nsecret = \"price:view\"\ndueOn ="];
+    let policy = ["\ndueOn =", "\nsecret = \"money:manage\"\ndueOn ="];
 
     edit_both(&app, &dev, model, policy).await;
     persona(&dev, "mia").await.run("{ tasks { nodes { secret } } }").await.ok();
