@@ -30,7 +30,7 @@ describe("under demo", () => {
 
     await editor.run();
     const monteur = await editor.answerWith("Wallbox");
-    await editor.pickPersona("Meister");
+    await editor.pickPersona(MEISTER);
     const meister = await editor.answerWith("Ladenbeleuchtung");
 
     const budgets = ({ data }) => data.projects.nodes.map((project) => project.budgetCents);
@@ -38,6 +38,56 @@ describe("under demo", () => {
     assert.deepEqual(codesOf(monteur.errors), ["FORBIDDEN", "FORBIDDEN"]);
     assert.deepEqual(budgets(meister), [null, 420000, 1850000]);
     assert.equal(meister.errors, undefined);
+  });
+
+  test("a pick clears every tab's answer, and outlasts a reload", async (context) => {
+    const editor = await openGraphiql(context, browser, server.origin);
+    await editor.run();
+    await editor.answerWith("Wallbox");
+    await editor.openTab("Screen");
+
+    await editor.pickPersona("worker@example.com");
+    await editor.answerWith("WORKER");
+    await editor.openTab("DeniedField");
+    assert.equal(await editor.answer(), "");
+
+    await editor.page.reload();
+    assert.equal(await editor.page.getByLabel("Persona").inputValue(), "worker@example.com");
+    await editor.openTab("Screen");
+    await editor.run();
+    await editor.answerWith("WORKER");
+  });
+
+  test("an answer that comes after a pick is dropped", async (context) => {
+    const editor = await openGraphiql(context, browser, server.origin);
+    const { promise: held, resolve: hold } = Promise.withResolvers();
+    const isExample = (request) => request.postData()?.includes("Refused");
+    await editor.page.route("**/graphql", (it) =>
+      isExample(it.request()) ? hold(it) : it.continue(),
+    );
+    await editor.openTab("Refused");
+    await editor.run();
+    const route = await held;
+
+    await editor.pickPersona(MEISTER);
+    const finished = editor.page.waitForEvent("requestfinished", isExample);
+    await route.continue();
+    await finished;
+    // A later request's answer, so that the page has had its turn at the first.
+    await editor.page.evaluate(() => fetch("healthz").then((it) => it.text()));
+
+    assert.equal(await editor.answer(), "");
+  });
+
+  test("the explorer builds a query by clicks", async (context) => {
+    const editor = await openGraphiql(context, browser, server.origin);
+
+    await editor.page.getByRole("button", { name: "Show GraphiQL Explorer" }).click();
+    await editor.page.locator(".graphiql-explorer-root").getByText("address").click();
+    await editor.page.locator(".graphiql-query-editor").getByText("address").waitFor();
+    await editor.run();
+
+    await editor.answerWith("Marktplatz 1");
   });
 
   test("the examples show a hidden row, a refused mutation and a denied route", async (context) => {
@@ -63,13 +113,13 @@ describe("under demo", () => {
     await untilSubscriptions(server, 1);
 
     await meister.openTab("Post");
-    await meister.pickPersona("Meister");
+    await meister.pickPersona(MEISTER);
     await meister.run();
 
     assert.equal((await meister.answerWith("Angebot ist raus.")).errors, undefined);
     const { data } = await monteur.answerWith("Material ist da.");
     assert.equal(data.messagePosted.project.name, "Backstube verkabeln");
-    await monteur.pickPersona("Meister");
+    await monteur.pickPersona(MEISTER);
     await untilSubscriptions(server, 0);
   });
 });
@@ -92,6 +142,7 @@ describe("under serve", () => {
     const token = await server.token(MEISTER);
     const editor = await openGraphiql(context, browser, server.origin);
     assert.equal(await editor.page.getByLabel("Persona").count(), 0);
+    assert.equal(await editor.page.getByRole("link", { name: /Compare|Policy/ }).count(), 0);
 
     await editor.typeHeaders({ Authorization: `Bearer ${token}` });
     await editor.run();

@@ -3,7 +3,14 @@
 import { onReload, showBar } from "./bar.mjs";
 import { mountEditor, operationKind } from "./editor.mjs";
 import { examples } from "./examples.mjs";
-import { PersonaList, forgetSessions, headersOf, personas, remember, remembered } from "./personas.mjs";
+import {
+  PersonaList,
+  forgetSessions,
+  headersOf,
+  personas,
+  remember,
+  remembered,
+} from "./personas.mjs";
 
 const isDev = await showBar("GraphiQL");
 const queries = isDev ? await (await fetch("demo/queries")).json() : examples;

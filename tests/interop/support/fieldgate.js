@@ -3,12 +3,12 @@
 import assert from "node:assert/strict";
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtemp, rm } from "node:fs/promises";
+import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { promisify } from "node:util";
 
-const ROOT = resolve(import.meta.dirname, "../../..");
+export const ROOT = resolve(import.meta.dirname, "../../..");
 const BINARY = resolve(process.env.FIELDGATE_BIN ?? join(ROOT, "target/debug/fieldgate"));
 
 export const MEISTER = "meister@example.com";
@@ -29,6 +29,25 @@ export async function serve(...flags) {
 
 export async function demo() {
   return start(["demo"], await mkdtemp(join(tmpdir(), "fieldgate-")));
+}
+
+/** An empty folder to run commands in. Stopping its `dev` removes it. */
+export async function appFolder() {
+  const path = await mkdtemp(join(tmpdir(), "fieldgate-"));
+  return {
+    path,
+    dev: () => start(["dev"], path),
+    remove: () => rm(path, { recursive: true }),
+    run: async (...words) => (await promisify(execFile)(BINARY, words, { cwd: path })).stdout,
+    write: (files) =>
+      Promise.all(Object.entries(files).map(([name, text]) => writeFile(join(path, name), text))),
+
+    async edit(name, old, replacement) {
+      const text = await readFile(join(path, name), "utf8");
+      assert.ok(text.includes(old), `${name} has no ${old}`);
+      await writeFile(join(path, name), text.replace(old, replacement));
+    },
+  };
 }
 
 async function start(words, folder) {

@@ -1,21 +1,9 @@
 // GraphiQL in a browser window, as a person uses it.
 
-import assert from "node:assert/strict";
+import { openPage } from "./page.js";
 
-/** The test fails if the page reports an error, breaks its security policy or leaves its origin. */
 export async function openGraphiql(context, browser, origin) {
-  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
-  const complaints = [];
-  page.on("pageerror", (error) => complaints.push(error.message));
-  page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
-  page.on("request", (request) => {
-    if (!request.url().startsWith(origin)) complaints.push(`requested ${request.url()}`);
-  });
-  context.after(async () => {
-    await page.close();
-    assert.deepEqual(complaints, []);
-  });
-  await page.goto(origin);
+  const page = await openPage(context, browser, origin);
 
   const editorIn = (selector) => page.locator(`${selector} .CodeMirror:visible`);
   const result = editorIn(".result-window");
@@ -49,7 +37,8 @@ export async function openGraphiql(context, browser, origin) {
       await untilTakenIn(name);
     },
 
-    pickPersona: (label) => page.getByLabel("Persona").selectOption(label),
+    pickPersona: (email) => page.getByLabel("Persona").selectOption(email),
+    answer: () => result.evaluate((editor) => editor.CodeMirror.getValue()),
 
     /** Waits for an answer that has this text in it. */
     async answerWith(text) {

@@ -6,6 +6,8 @@ mod diff;
 mod every_field;
 mod expectations;
 mod explain;
+mod html;
+mod insight;
 mod matrix;
 mod overlay;
 mod pages;

@@ -31,10 +31,22 @@ function fieldsOf(prepared, sides) {
     const type = prepared.schema.getType(side.value[TYPE]);
     const nodes = nodesOf(prepared, side.nodes, type, key);
     const definition = type.getFields()[nodes[0]?.name.value];
-    return { value: side.value[key], path: [...side.path, key], nodes, definition, owner: side.value };
+    return {
+      value: side.value[key],
+      path: [...side.path, key],
+      nodes,
+      definition,
+      owner: side.value,
+    };
   };
   const own = [...keys].filter((key) => !isAdded(key));
-  return own.map((key) => lineOf(prepared, key, sides.map((side) => field(key, side))));
+  return own.map((key) =>
+    lineOf(
+      prepared,
+      key,
+      sides.map((side) => field(key, side)),
+    ),
+  );
 }
 
 function itemsOf(prepared, sides) {

@@ -8,7 +8,8 @@ import { prepare } from "./query.mjs";
 import { addReasons } from "./reasons.mjs";
 import { comparison } from "./table.mjs";
 
-const { GraphiQLProvider, QueryEditor, VariableEditor, useEditorContext, useSchemaStore } = GraphiQL.React;
+const { GraphiQLProvider, QueryEditor, VariableEditor, useEditorContext, useSchemaStore } =
+  GraphiQL.React;
 const element = React.createElement;
 const SIDES = ["Left", "Right"];
 
@@ -29,10 +30,16 @@ async function compare(schema, editors, pair) {
   const prepared = prepare(schema, queryEditor.getValue(), queryEditor.operationName);
   const variables = variablesOf(prepared.operation, variableEditor.getValue());
   const sessions = await Promise.all(pair.map(headersOf));
-  const answers = await Promise.all(sessions.map((it) => post({ ...prepared.request, variables }, it)));
+  const answers = await Promise.all(
+    sessions.map((it) => post({ ...prepared.request, variables }, it)),
+  );
   const lines = align(prepared, answers);
   await Promise.all(sessions.map((headers, side) => addReasons(lines, side, headers, variables)));
-  return comparison(lines, answers, pair.map((it) => it.label));
+  return comparison(
+    lines,
+    answers,
+    pair.map((it) => it.label),
+  );
 }
 
 /** With the defaults, since the reasons may depend on them. */
@@ -70,7 +77,10 @@ function Question({ run }) {
   const { queryEditor } = useEditorContext();
   const { introspect } = useSchemaStore();
   const [starters, setStarters] = React.useState(firstStarters);
-  React.useEffect(() => onReload(() => introspect().then(fetchStarters).then(setStarters)), [introspect]);
+  React.useEffect(
+    () => onReload(() => introspect().then(fetchStarters).then(setStarters)),
+    [introspect],
+  );
 
   function onKeyDownCapture(event) {
     if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
@@ -119,10 +129,23 @@ function Page() {
     element(
       "section",
       { className: "answers" },
-      element("header", null, element("h1", { role: "status" }, summary ?? (mistake ? "Not run" : "Asking…")), pickers),
+      element(
+        "header",
+        null,
+        element("h1", { role: "status" }, summary ?? (mistake ? "Not run" : "Asking…")),
+        pickers,
+      ),
       mistake && element("p", { className: "problem" }, mistake),
-      element("div", { ref: holder, className: onlyDifferences ? "lines only-differences" : "lines" }),
-      element("footer", null, element("label", null, filter, "Only differences"), "Click a reason to see all that policy explain says."),
+      element("div", {
+        ref: holder,
+        className: onlyDifferences ? "lines only-differences" : "lines",
+      }),
+      element(
+        "footer",
+        null,
+        element("label", null, filter, "Only differences"),
+        "Click a reason to see all that policy explain says.",
+      ),
     ),
   );
 }

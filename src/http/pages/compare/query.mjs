@@ -1,6 +1,7 @@
 // Makes a query say of each object what it is and which row, so that two answers can be aligned.
 
-const { Kind, TypeInfo, getNamedType, getOperationAST, isAbstractType, parse, print } = GraphiQL.GraphQL;
+const { Kind, TypeInfo, getNamedType, getOperationAST, isAbstractType, parse, print } =
+  GraphiQL.GraphQL;
 const { validate, visit, visitWithTypeInfo } = GraphiQL.GraphQL;
 
 export const TYPE = "comparedType";
@@ -43,11 +44,14 @@ export function prepare(schema, text, operationName) {
 /** The field nodes below `parents` that give the key of an object of this type. */
 export function nodesOf(prepared, parents, type, key) {
   const { schema, document } = prepared;
-  const isFragment = (name) => (it) => it.kind === Kind.FRAGMENT_DEFINITION && it.name.value === name;
+  const isFragment = (name) => (it) =>
+    it.kind === Kind.FRAGMENT_DEFINITION && it.name.value === name;
   const selections = parents.flatMap((parent) => parent.selectionSet?.selections ?? []);
   return selections.flatMap((node) => {
     if (node.kind === Kind.FIELD) return (node.alias ?? node.name).value === key ? [node] : [];
-    const fragment = node.selectionSet ? node : document.definitions.find(isFragment(node.name.value));
+    const fragment = node.selectionSet
+      ? node
+      : document.definitions.find(isFragment(node.name.value));
     const on = fragment.typeCondition ? schema.getType(fragment.typeCondition.name.value) : type;
     const applies = on === type || (isAbstractType(on) && schema.isSubType(on, type));
     return applies ? nodesOf(prepared, [fragment], type, key) : [];

@@ -4,7 +4,8 @@
 import { isComposite, rowOf } from "./align.mjs";
 import { TYPE, hasRows, idOf } from "./query.mjs";
 
-const { getNamedType, isEnumType, isInputObjectType, isObjectType, valueFromASTUntyped } = GraphiQL.GraphQL;
+const { getNamedType, isEnumType, isInputObjectType, isObjectType, valueFromASTUntyped } =
+  GraphiQL.GraphQL;
 
 /** As many as the server takes at once. */
 const BATCH = 50;
@@ -33,7 +34,9 @@ export async function addReasons(lines, side, headers, variables) {
 /** In the order in which the server checks: the field, its arguments, and the row that it leads to. */
 function questionsOn({ sides, isItem }, side, variables) {
   const [own, other] = [sides[side], rowOf(sides[1 - side]?.value)];
-  const row = other ? [{ kind: "hidden", subject: `${other[TYPE]}.${anyField(other)}`, id: idOf(other) }] : [];
+  const row = other
+    ? [{ kind: "hidden", subject: `${other[TYPE]}.${anyField(other)}`, id: idOf(other) }]
+    : [];
   if (!own?.definition) return isItem ? row : [];
 
   const { definition, owner, nodes } = own;

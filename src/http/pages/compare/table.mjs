@@ -23,11 +23,24 @@ export function comparison(lines, answers, names) {
     return [row, ...below];
   };
   const rows = lines.flatMap((line) => rowsOf(line, 0, false));
-  const head = html("tr", {}, html("td", {}), names.map((it) => html("th", { scope: "col" }, it)));
-  const table = html("table", {}, html("thead", {}, head), html("tbody", {}, failures(answers), rows));
+  const head = html(
+    "tr",
+    {},
+    html("td", {}),
+    names.map((it) => html("th", { scope: "col" }, it)),
+  );
+  const table = html(
+    "table",
+    {},
+    html("thead", {}, head),
+    html("tbody", {}, failures(answers), rows),
+  );
   const differences = rows.filter((row) => row.classList.contains("differs")).length;
   const isSame = differences === 0 && answers.every((it) => it.data);
-  return { table, summary: isSame ? "Both get the same answer" : counted(differences, "difference") };
+  return {
+    table,
+    summary: isSame ? "Both get the same answer" : counted(differences, "difference"),
+  };
 }
 
 /** Two nulls differ if only one of them is a refusal. */
@@ -48,7 +61,11 @@ function cellOf({ sides, reasons }, side, errors, name, isBelowGap) {
   const [own, reason] = [sides[side], reasons[side]];
   if (!own) {
     const absence = html("span", { class: "quiet" }, "not in this answer");
-    return html("td", { class: "absent" }, reason ? reasonNote(reason, name) : !isBelowGap && absence);
+    return html(
+      "td",
+      { class: "absent" },
+      reason ? reasonNote(reason, name) : !isBelowGap && absence,
+    );
   }
   if (own.value !== null) return html("td", {}, valueOf(own.value));
   // A non-null field's error is found at the nearest field that can be null.
@@ -64,7 +81,13 @@ function valueOf(value) {
 }
 
 function errorNote({ message, extensions }) {
-  return html("div", {}, html("span", { class: "badge denied" }, extensions?.code ?? "error"), message);
+  return html(
+    "div",
+    {},
+    html("span", { class: "badge denied" }, extensions?.code ?? "error"),
+    " ",
+    message,
+  );
 }
 
 function reasonNote({ kind, text, subject, needsEveryRow }, name, error) {
@@ -76,15 +99,22 @@ function reasonNote({ kind, text, subject, needsEveryRow }, name, error) {
   return html(
     "details",
     {},
-    html("summary", {}, html("span", { class: `badge ${kind}` }, badge), gistOf(text, kind)),
-    html("pre", {}, text.split(/(?<=\n)/).map((line) => html("span", {}, line))),
+    html("summary", {}, html("span", { class: `badge ${kind}` }, badge), " ", gistOf(text, kind)),
+    html(
+      "pre",
+      {},
+      text.split(/(?<=\n)/).map((line) => html("span", {}, line)),
+    ),
     html("p", {}, told, argument),
   );
 }
 
 /** The lines of the explanation that tell most: the terms that fail, or else what hides the row. */
 function gistOf(text, kind) {
-  const paragraphs = text.trimEnd().split(/\n(?! )/).map((it) => it.split(/\n +/));
+  const paragraphs = text
+    .trimEnd()
+    .split(/\n(?! )/)
+    .map((it) => it.split(/\n +/));
   const [[verdict]] = paragraphs;
   const about = (label) => paragraphs.filter(([first]) => label.test(first));
   const failing = (lines) =>
@@ -92,7 +122,9 @@ function gistOf(text, kind) {
   const ofRows = about(/^(row|parent):/).filter(([first]) => /hidden|can see no/.test(first));
   const deciding = kind === "denied" ? about(/^rule:/)[0] : ofRows.at(-1);
   if (!deciding) return verdict;
-  const summary = deciding[0].replace(/^\w+: +(hidden: )?/, "").replace(/ [0-9a-f-]{36},( hidden:)?/, ":");
+  const summary = deciding[0]
+    .replace(/^\w+: +(hidden: )?/, "")
+    .replace(/ [0-9a-f-]{36},( hidden:)?/, ":");
   const isByTerms = kind === "denied" || summary.includes("`read`");
   if (isByTerms && failing(deciding).length > 0) return failing(deciding).join(" · ");
   return kind === "denied" ? verdict : summary;

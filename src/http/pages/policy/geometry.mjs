@@ -8,7 +8,8 @@ const WIDTH_TO_HEIGHT = 4;
 
 /** The tallest trees first, each as far up and then as far left as it fits. */
 export function pack(forest) {
-  const gap = forest.querySelectorAll(".node").length > FEW_TYPES ? { x: 48, y: 24 } : { x: 72, y: 48 };
+  const gap =
+    forest.querySelectorAll(".node").length > FEW_TYPES ? { x: 48, y: 24 } : { x: 72, y: 48 };
   const trees = [...forest.children].map((element) => {
     const [width, height] = [element.offsetWidth + gap.x, element.offsetHeight + gap.y];
     return { element, width, height };
@@ -27,7 +28,8 @@ export function pack(forest) {
     placed.push({ ...tree, ...spots.sort((a, b) => a.y - b.y || a.x - b.x)[0] });
   }
   const margin = (available - Math.max(...placed.map((it) => it.x + it.width))) / 2;
-  for (const { element, x, y } of placed) element.style.translate = `${Math.round(margin + x)}px ${y}px`;
+  for (const { element, x, y } of placed)
+    element.style.translate = `${Math.round(margin + x)}px ${y}px`;
   forest.style.minWidth = `${widest - gap.x}px`;
   forest.style.height = `${Math.max(...placed.map((it) => it.y + it.height)) - gap.y}px`;
 }

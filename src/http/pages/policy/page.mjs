@@ -17,7 +17,12 @@ function load() {
   overview.types.sort((a, b) => b.isRecord - a.isRecord || byName(a, b));
   const groups = [...new Set(overview.callers.map((it) => it.group))];
   if (!groups.includes(chosen.group)) chosen.group = groups[0];
-  offer(find("#groups"), "group", groups.map((it) => [it, it]), showTables);
+  offer(
+    find("#groups"),
+    "group",
+    groups.map((it) => [it, it]),
+    showTables,
+  );
   showTables();
 }
 
@@ -71,8 +76,14 @@ function search() {
   find("#pictures").hidden = isSearching;
   if (!isSearching) showDiagram();
 
-  const shown = Map.groupBy(cards.filter((it) => !it.element.hidden), (it) => it.group);
-  const pictures = [["#diagram", "Types"], ["#glance", "At a glance"]];
+  const shown = Map.groupBy(
+    cards.filter((it) => !it.element.hidden),
+    (it) => it.group,
+  );
+  const pictures = [
+    ["#diagram", "Types"],
+    ["#glance", "At a glance"],
+  ];
   find("#contents").replaceChildren(
     ...(isSearching ? [] : pictures.map(([href, title]) => html("a", { href }, title))),
     ...[...shown].flatMap(([group, all]) => [html("h2", {}, group), ...all.map((it) => it.link)]),

@@ -14,11 +14,13 @@ function tableOf(callers, ...bodies) {
 }
 
 export function glanceTable(types, callers) {
-  const rows = types.filter((type) => type.rows.length > 0).map((type) => {
-    const name = html("a", { href: `#type-${type.name}` }, type.name);
-    const cells = callers.map((caller) => glanceCell(type, caller));
-    return html("tr", {}, html("th", { scope: "row" }, name), cells);
-  });
+  const rows = types
+    .filter((type) => type.rows.length > 0)
+    .map((type) => {
+      const name = html("a", { href: `#type-${type.name}` }, type.name);
+      const cells = callers.map((caller) => glanceCell(type, caller));
+      return html("tr", {}, html("th", { scope: "row" }, name), cells);
+    });
   return tableOf(callers, html("tbody", {}, rows));
 }
 
@@ -32,7 +34,7 @@ function lineRow({ name, key, doc, rule, cells }, callers, context) {
     "th",
     { scope: "row" },
     html("span", { class: "name", title: key || null }, name),
-    doc && html("span", { class: "doc" }, withNames(doc)),
+    doc && [" ", html("span", { class: "doc" }, withNames(doc))],
     rule && html("span", { class: "rule" }, withNames(rule)),
   );
   const verdicts = callers.map((caller) => verdictCell(cells[caller.place]));
@@ -46,7 +48,10 @@ function openFieldsRow({ name, openFields }, callers) {
     "Open to anyone who sees the row: ",
     openFields.map((field) => [html("code", {}, field), " "]),
   );
-  return searchable(openFields.map((field) => `${name}.${field}`), cell);
+  return searchable(
+    openFields.map((field) => `${name}.${field}`),
+    cell,
+  );
 }
 
 export function typeCard(type, callers) {
@@ -55,7 +60,10 @@ export function typeCard(type, callers) {
     const heading = html("th", { colspan: callers.length + 1, scope: "rowgroup" }, title);
     return rows.length > 0 && html("tbody", {}, html("tr", { class: "part" }, heading), rows);
   };
-  const parent = type.parent && [" under ", html("a", { href: `#type-${type.parent}` }, type.parent)];
+  const parent = type.parent && [
+    " under ",
+    html("a", { href: `#type-${type.parent}` }, type.parent),
+  ];
   const header = html(
     "header",
     {},
