@@ -39,3 +39,10 @@ pub fn read(path: &Path) -> Result<String> {
         anyhow!("{}:{line}: {NOT_UTF8}", path.display())
     })
 }
+
+/// On one line, and with nothing that a terminal would obey.
+pub fn printable(text: &str) -> String {
+    let escaped =
+        |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
+    text.chars().map(escaped).collect()
+}

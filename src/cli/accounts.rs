@@ -1,38 +1,29 @@
-//! `company add`, the `user` commands and `token`.
+//! The `user` commands, with `company` and `token` beside them.
+
+mod company;
+mod token;
 
 use std::io::{BufRead, IsTerminal, stdin};
 
 use anyhow::{Context, Result, ensure};
-use entity::PlatformRole;
+use entity::{Named, PlatformRole};
 use uuid::Uuid;
 
 use super::options::{BadValue, Database, Overlay, named};
 use super::{print, tell};
 use crate::auth::oidc;
+use crate::store::Store;
 use crate::store::operator::NewUser;
 use crate::text_file;
+pub use company::Company;
+pub use token::Token;
 
 const EVICTED: &str = "warning: this address was never proven, so whoever invited it may have \
     claimed it. Its password, sessions and links have ended; `user password` sets a new password";
 const UNPROVEN: &str = "warning: this address was never proven, so whoever invited it may have \
     claimed it, and is now in this company. `user password` shuts them out";
-
-#[derive(clap::Subcommand)]
-pub enum Company {
-    /// Add a company, and print its id
-    Add {
-        /// Its name
-        #[arg(long)]
-        name: String,
-        /// Its kind of business [possible values: trades, dispatch, firm, or one of the policy's own]
-        #[arg(long)]
-        profile: String,
-        #[command(flatten)]
-        overlay: Overlay,
-        #[command(flatten)]
-        database: Database,
-    },
-}
+const CHANGED: &str = "the new address is unproven until a password reset or `user password`. \
+    Their sessions go on; `user sign-out` ends them";
 
 #[derive(clap::Subcommand)]
 pub enum User {
@@ -57,6 +48,27 @@ pub enum User {
         password: Option<String>,
         #[command(flatten)]
         overlay: Overlay,
+        #[command(flatten)]
+        database: Database,
+    },
+    /// Print each user's id, address, name and standing, separated by tabs
+    List {
+        /// The one company whose members to list, each with their role
+        #[arg(long = "company", value_name = "ID")]
+        only_company: Option<Uuid>,
+        #[command(flatten)]
+        database: Database,
+    },
+    /// Give a user another address, which is unproven, and end their password resets
+    Email {
+        email: String,
+        new_email: String,
+        #[command(flatten)]
+        database: Database,
+    },
+    /// End a user's sessions and password resets
+    SignOut {
+        email: String,
         #[command(flatten)]
         database: Database,
     },
@@ -86,25 +98,6 @@ pub enum User {
         #[command(flatten)]
         database: Database,
     },
-}
-
-#[derive(clap::Args)]
-pub struct Token {
-    email: String,
-    #[command(flatten)]
-    database: Database,
-}
-
-impl Company {
-    pub fn run(self) -> Result<()> {
-        let Self::Add { name, profile, overlay, database } = self;
-        let rulebook = overlay.load()?;
-        let policy = &rulebook.policy;
-        let profile = policy.profile_named(&profile).map_err(BadValue)?.name;
-        database.with_declared(true, &rulebook, async |store| {
-            print(format!("{}\n", store.add_company(&name, profile).await?))
-        })
-    }
 }
 
 impl User {
@@ -144,6 +137,15 @@ impl User {
                     print(format!("{}\n", added.id))
                 })
             }
+            Self::List { only_company, database } => {
+                database.with_store(async |store| list(store, only_company).await)
+            }
+            Self::Email { email, new_email, database } => database.with_store(async |store| {
+                store.set_email(&email, &new_email).await.map(|()| tell(CHANGED))
+            }),
+            Self::SignOut { email, database } => {
+                database.with_store(async |store| store.sign_out(&email).await)
+            }
             Self::Password { email, password, database } => database.with_store(async |store| {
                 store.user_id(&email).await?;
                 store.set_password(&email, &password.map_or_else(ask_for_password, Ok)?).await
@@ -162,11 +164,24 @@ impl User {
     }
 }
 
-impl Token {
-    pub fn run(self) -> Result<()> {
-        self.database
-            .with_store(async |store| print(format!("{}\n", store.issue_token(&self.email).await?)))
+async fn list(store: &Store, company: Option<Uuid>) -> Result<()> {
+    for user in store.users(company).await? {
+        let standing = [
+            user.role.map(|it| it.name().to_owned()),
+            user.is_deactivated.then(|| "deactivated".to_owned()),
+            user.platform_role.map(|it| format!("platform {}", it.name())),
+            (!user.is_proven).then(|| "unproven".to_owned()),
+        ];
+        let standing = Vec::from_iter(standing.into_iter().flatten()).join(", ");
+        print_row(&[&user.id.to_string(), &user.email, &user.name, &standing])?;
     }
+    Ok(())
+}
+
+/// A name may hold a tab, a line end, or something that a terminal would obey.
+fn print_row(cells: &[&str]) -> Result<()> {
+    let cells = Vec::from_iter(cells.iter().map(|it| text_file::printable(it)));
+    print(format_args!("{}\n", cells.join("\t")))
 }
 
 fn ask_for_password() -> Result<String> {

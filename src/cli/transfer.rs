@@ -1,32 +1,29 @@
 //! `import`, `export` and `backup`.
 
-use std::fs::File;
-use std::io::{BufWriter, Read, stdin, stdout};
+mod import;
+
+use std::io::{BufWriter, stdout};
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
-use indicatif::{ProgressBar, ProgressStyle};
+use anyhow::Result;
+use uuid::Uuid;
 
-use super::options::{Database, Overlay};
-use super::tell;
-use crate::store::transfer::{Imported, Progress};
-
-/// Between two lines of progress, where standard error is no terminal.
-const QUIET: Duration = Duration::from_secs(5);
-
-#[derive(clap::Args)]
-pub struct Import {
-    /// JSON Lines or a JSON array, or - for standard input
-    file: PathBuf,
-    #[command(flatten)]
-    database: Database,
-    #[command(flatten)]
-    overlay: Overlay,
-}
+use super::options::Database;
+use crate::store::transfer::{Extent, Table};
+pub use import::Import;
 
 #[derive(clap::Args)]
 pub struct Export {
+    /// The one company to export, with the users that it refers to
+    #[arg(long = "company", value_name = "ID")]
+    only_company: Option<Uuid>,
+    /// The one type to print as CSV: a record, Client or Project
+    #[arg(long = "type", value_name = "TYPE", requires = "only_company")]
+    only_type: Option<String>,
+    /// Give that company's members their password hashes and single sign-on identities too
+    #[arg(id = "yes", long = "with-credentials")]
+    #[arg(requires = "only_company", conflicts_with = "only_type")]
+    has_credentials: bool,
     #[command(flatten)]
     database: Database,
 }
@@ -39,52 +36,16 @@ pub struct Backup {
     database: Database,
 }
 
-impl Import {
-    pub fn run(self) -> Result<()> {
-        let name = self.file.display();
-        let input: Box<dyn Read> = match self.file.to_str() {
-            Some("-") => Box::new(stdin()),
-            _ => Box::new(File::open(&self.file).with_context(|| format!("cannot read {name}"))?),
-        };
-        let bar =
-            ProgressBar::no_length().with_style(ProgressStyle::with_template("{wide_bar} {msg}")?);
-        let mut last_line = Instant::now();
-        let report = |progress| {
-            let message = match progress {
-                Progress::Read { lines } => format!("read {lines} lines"),
-                Progress::Stored { lines, of } => {
-                    bar.set_length(of);
-                    bar.set_position(lines);
-                    format!("stored {lines} of {of} lines")
-                }
-                Progress::Indexing => "building the indexes".to_owned(),
-            };
-            if bar.is_hidden() && last_line.elapsed() > QUIET {
-                last_line = Instant::now();
-                tell(&message);
-            }
-            bar.set_message(message);
-        };
-        self.database.with_declared(true, &self.overlay.load()?, async |store| {
-            let imported = store.import(input, report).await;
-            bar.finish_and_clear();
-            let Imported { counts, warnings } =
-                imported.with_context(|| format!("nothing was imported from {name}"))?;
-            for warning in warnings {
-                tell(format_args!("warning: {warning}"));
-            }
-            let total: u64 = counts.iter().map(|(_, lines)| lines).sum();
-            let kinds: String =
-                counts.iter().map(|(kind, lines)| format!(", {lines} {kind}")).collect();
-            tell(format_args!("imported {total} lines{}", kinds.replacen(',', ":", 1)));
-            Ok(())
-        })
-    }
-}
-
 impl Export {
     pub fn run(self) -> Result<()> {
-        self.database.with_store(async |store| store.export(&mut BufWriter::new(stdout())).await)
+        let (out, has_credentials) = (BufWriter::new(stdout()), self.has_credentials);
+        self.database.with_store(async |store| match (self.only_company, &self.only_type) {
+            (Some(company), Some(type_name)) => {
+                store.export_table(Table { type_name, company }, out).await
+            }
+            (Some(id), None) => store.export(Extent::Company { id, has_credentials }, out).await,
+            (None, _) => store.export(Extent::Everything, out).await,
+        })
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use sea_orm::{
     ActiveModelTrait, ConnectionTrait, DbBackend, DbErr, EntityTrait, ExecResult, FromQueryResult,
     IdenStatic, IntoActiveModel, Iterable, ModelTrait, PrimaryKeyToColumn, QueryOrder, QueryResult,
-    QueryTrait, RuntimeErr, Statement,
+    QueryTrait, RuntimeErr, Select, Statement,
 };
 use uuid::Uuid;
 
@@ -78,13 +78,13 @@ where
     Ok(rows.iter().map(read).collect::<Result<_, DbErr>>()?)
 }
 
-/// Streams a whole table in the order of its key, however large it is.
+/// Streams rows in the order of their key, however many they are.
 pub async fn each<E: EntityTrait>(
     link: &Link,
+    rows: Select<E>,
     mut visit: impl FnMut(E::Model) -> anyhow::Result<()> + Send,
 ) -> anyhow::Result<()> {
-    let in_order =
-        E::PrimaryKey::iter().fold(E::find(), |all, key| all.order_by_asc(key.into_column()));
+    let in_order = E::PrimaryKey::iter().fold(rows, |all, key| all.order_by_asc(key.into_column()));
     let mut outcome = Ok(());
     let mut sink = |row: Row| {
         outcome =

@@ -1,6 +1,8 @@
 //! What the operator does from the command line, where there is no caller.
 
+mod accounts;
 mod inspect;
+mod lists;
 pub mod roles;
 mod secrets;
 mod services;
@@ -14,8 +16,7 @@ use uuid::Uuid;
 
 use super::db::{self, Link, Lock};
 use super::write::{
-    evict_claimant, new_company, new_membership, new_user, replace_password, start_session,
-    user_by_email, users_like,
+    evict_claimant, new_company, new_membership, new_user, replace_password, user_by_email,
 };
 use super::{Store, live};
 use crate::auth::password;
@@ -78,11 +79,7 @@ impl Store {
         link: &Link,
         wanted: &NewUser<'_>,
     ) -> Result<(String, String)> {
-        let email = input::email("email", wanted.email).map_err(|error| self.in_words(error))?;
-        if let Some(other) = users_like(link, &email).await?.first() {
-            let [email, other] = [&email, &other.email].map(|it| it.escape_default());
-            bail!("{email} looks like {other}, which has a user already");
-        }
+        let email = self.free_address(link, wanted.email, None).await?;
         let name = wanted.name.context("a new user needs --name")?;
         Ok((email, input::name(name).map_err(|error| self.in_words(error))?))
     }
@@ -112,11 +109,6 @@ impl Store {
             Err(Error::Conflict) => bail!("this subject is another user's; `user unlink` frees it"),
             outcome => Ok(outcome?),
         }
-    }
-
-    pub async fn issue_token(&self, email: &str) -> Result<String> {
-        let id = self.user_id(email).await?;
-        Ok(start_session(&self.link(), id, None, None).await?.0)
     }
 
     pub async fn user_id(&self, email: &str) -> Result<Uuid> {
@@ -160,6 +152,16 @@ impl Store {
             other => other.into(),
         }
     }
+
+    /// Likewise, for an error that may be of any kind.
+    pub(super) fn worded(&self, error: anyhow::Error) -> anyhow::Error {
+        error.downcast().map_or_else(|other| other, |it| self.in_words(it))
+    }
+}
+
+pub(super) async fn stored_company(link: &Link, id: Uuid) -> Result<company::Model> {
+    let found = company::Entity::find_by_id(id).one(link).await?;
+    found.with_context(|| format!("no company has the id {id}"))
 }
 
 /// What `user add` does to a user who is there already.
@@ -181,8 +183,7 @@ async fn promote(link: &Link, mut user: user::Model, wanted: &NewUser<'_>) -> Re
 }
 
 async fn join(link: &Link, policy: &Policy, company: Uuid, user: Uuid, role: &str) -> Result<()> {
-    let found = company::Entity::find_by_id(company).one(link).await?;
-    let profile = found.with_context(|| format!("no company has the id {company}"))?.profile;
+    let profile = stored_company(link, company).await?.profile;
     let profile = policy.profile(profile).with_context(|| {
         format!("that company has the profile {}; name its policy with --policy", profile.name())
     })?;

@@ -10,7 +10,7 @@ use entity::{Profile, message_mention};
 use sea_orm::{EntityTrait, IntoActiveModel, ModelTrait};
 use uuid::Uuid;
 
-use super::faults::{Faults, Place};
+use super::faults::{About, Faults, Place};
 use super::line::Line;
 use super::seen::Seen;
 use crate::clock::Time;
@@ -130,13 +130,11 @@ impl Batch<'_> {
         parse: impl AsyncFn(&mut Self, &Line) -> Result<Parsed<M>>,
     ) -> Result<()> {
         let (store, mut parsed) = (self.store, Vec::new());
-        let in_words =
-            |error: anyhow::Error| error.downcast().map_or_else(|it| it, |it| store.in_words(it));
         for line in lines {
             match parse(&mut self, line).await {
                 Ok(row) => parsed.push((line.place, row)),
                 Err(_) if self.is_of_lost_company(line) => self.skip(line.place),
-                Err(cause) => self.fail(line.place, in_words(cause))?,
+                Err(cause) => self.fail(line.place, store.worded(cause))?,
             }
         }
         self.check_new_ids().await?;
@@ -163,7 +161,12 @@ impl Batch<'_> {
     }
 
     fn fail(&mut self, place: Place, cause: impl Display) -> Result<()> {
-        if self.checks.failed.insert(place) { self.faults.add(place, cause) } else { Ok(()) }
+        self.fail_about(place, About::Line, cause)
+    }
+
+    fn fail_about(&mut self, place: Place, about: About, cause: impl Display) -> Result<()> {
+        let is_first = self.checks.failed.insert(place);
+        if is_first { self.faults.add_about(place, about, cause) } else { Ok(()) }
     }
 
     /// Leaves out a line that only suffers from another's fault.
@@ -190,7 +193,11 @@ impl Batch<'_> {
         let mut taken = HashSet::<Uuid>::from_iter(taken);
         for (place, id) in take(&mut self.checks.new_ids) {
             if !taken.insert(id) {
-                self.fail(place, format_args!("the id {id} is already taken"))?;
+                self.fail_about(
+                    place,
+                    About::Key("id"),
+                    format_args!("the id {id} is already taken"),
+                )?;
             }
         }
         Ok(())
@@ -206,14 +213,18 @@ impl Batch<'_> {
             let owners: HashMap<_, _> =
                 self.pairs(table, "id", owner, &ids).await?.into_iter().collect();
             for &Reference { place, key, id, company, .. } in references {
-                match owners.get(&id) {
-                    None if self.faults.lost_ids.contains(&id) => self.skip(place),
-                    None => self.fail(place, format_args!("`{key}` refers to nothing: {id}"))?,
-                    Some(owner) if company.is_some_and(|company| company != *owner) => {
-                        self.fail(place, format_args!("`{key}` refers into another company: {id}"))?
+                let cause = match owners.get(&id) {
+                    None if self.faults.lost_ids.contains(&id) => {
+                        self.skip(place);
+                        continue;
                     }
-                    Some(_) => {}
-                }
+                    None => "refers to nothing",
+                    Some(owner) if company.is_some_and(|company| company != *owner) => {
+                        "refers into another company"
+                    }
+                    Some(_) => continue,
+                };
+                self.fail_about(place, About::Key(key), format_args!("`{key}` {cause}: {id}"))?;
             }
         }
         Ok(())

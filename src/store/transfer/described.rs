@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use anyhow::{Result, ensure};
 use serde_json::{Map, Value, json};
+use uuid::Uuid;
 
 use super::batch::{Batch, Parsed};
 use super::line::Line;
@@ -11,16 +12,16 @@ use super::work;
 use crate::budget::{Budget, Limits};
 use crate::error::Error;
 use crate::store::db::{Link, Row};
-use crate::store::model::{Datum, Description, Field, Kind, Model, Origin, Type, USER};
+use crate::store::model::{Datum, Description, Field, Kind, Model, Origin, Record, Type, USER};
 use crate::store::read::{Attachment, Projection};
 use crate::store::write::Draft;
 
-fn columns(of: &Description) -> impl Iterator<Item = &Field> {
+pub fn columns(of: &Description) -> impl Iterator<Item = &Field> {
     of.fields.iter().skip(1).filter(|field| field.is_column())
 }
 
 /// A line has a `type` of its own.
-fn key_of(of: &Description, field: &Field) -> Cow<'static, str> {
+pub fn key_of(of: &Description, field: &Field) -> Cow<'static, str> {
     if field.input_name != "type" {
         return field.input_name.into();
     }
@@ -101,38 +102,45 @@ pub fn read(of: &'static Description, batch: &mut Batch<'_>, line: &Line) -> Res
     Ok(Parsed { key: vec![id], model: draft })
 }
 
-/// Hands every row to `write`, in the order of the ids. A null is left out unless it beats a default.
+/// Hands every row, or one company's, to `visit` with its company, in the order of the ids.
 pub async fn each(
     link: &Link,
     model: &'static Model,
     of: &'static Description,
-    mut write: impl FnMut(Map<String, Value>) -> Result<()> + Send,
+    company: Option<Uuid>,
+    mut visit: impl FnMut(Uuid, &Record) -> Result<()> + Send,
 ) -> Result<()> {
     let projection = Projection::new(model, of, columns(of).map(Field::alone).collect());
-    let (budget, sql) = (Budget::new(Limits::NONE), link.sql());
-    let text =
-        format!("SELECT company_id, {} FROM {} ORDER BY id", projection.columns(&sql), of.from);
-    let mut written = Ok(());
+    let (budget, mut sql) = (Budget::new(Limits::NONE), link.sql());
+    let only = company.map(|id| format!("WHERE company_id = {}", sql.bind(id))).unwrap_or_default();
+    let selected = projection.columns(&sql);
+    let text = format!("SELECT company_id, {selected} FROM {} {only} ORDER BY id", of.from);
+    let mut visited = Ok(());
     let read = |row: &Row| {
-        let record = projection.read(row, &mut 1, &budget)?;
-        let mut line = Map::new();
-        line.insert("id".to_owned(), json!(record.id()));
-        line.insert("companyId".to_owned(), json!(row.get::<uuid::Uuid>(0)?));
-        for field in columns(of) {
-            let value = record.value(field)?;
-            let json = match Attachment::parts(value).filter(|_| matches!(field.kind, Kind::File)) {
-                Some((key, kind, size)) => {
-                    json!({ "key": key, "contentType": kind, "sizeBytes": size })
-                }
-                None => value.as_json(),
-            };
-            if !json.is_null() || field.declared.is_some_and(|it| it.default.is_some()) {
-                line.insert(key_of(of, field).into_owned(), json);
-            }
-        }
-        written = write(line);
-        written.as_ref().map_err(Error::internal).copied()
+        visited = visit(row.get(0)?, &*projection.read(row, &mut 1, &budget)?);
+        visited.as_ref().map_err(Error::internal).copied()
     };
     let read = link.rows(&sql.text(text), read).await;
-    written.and(read.map(drop).map_err(Into::into))
+    visited.and(read.map(drop).map_err(Into::into))
+}
+
+/// A null is left out unless it beats a default.
+pub fn line_of(of: &Description, company: Uuid, record: &Record) -> Result<Map<String, Value>> {
+    let mut line = Map::new();
+    line.insert("id".to_owned(), json!(record.id()));
+    line.insert("companyId".to_owned(), json!(company));
+    for field in columns(of) {
+        let json = json_of(field, record.value(field)?);
+        if !json.is_null() || field.declared.is_some_and(|it| it.default.is_some()) {
+            line.insert(key_of(of, field).into_owned(), json);
+        }
+    }
+    Ok(line)
+}
+
+pub fn json_of(field: &Field, value: &Datum) -> Value {
+    match Attachment::parts(value).filter(|_| matches!(field.kind, Kind::File)) {
+        Some((key, kind, size)) => json!({ "key": key, "contentType": kind, "sizeBytes": size }),
+        None => value.as_json(),
+    }
 }

@@ -36,30 +36,54 @@ pub struct Imported {
     pub warnings: BTreeSet<String>,
 }
 
+/// A file that has been read, for a transaction that has made room for it.
+pub(super) struct Load {
+    pub model: &'static Model,
+    pub piles: Piles,
+    pub faults: Faults,
+    pub warnings: BTreeSet<String>,
+    pub is_dry_run: bool,
+}
+
 impl Store {
     /// Brings the database up to the store's model too. It does all or nothing.
-    pub async fn import(
+    pub async fn import(&self, input: impl Read, report: impl FnMut(Progress)) -> Result<Imported> {
+        self.import_lines(input, false, report).await
+    }
+
+    /// A dry run does the same, and takes it back.
+    pub async fn import_lines(
         &self,
         input: impl Read,
+        is_dry_run: bool,
         mut report: impl FnMut(Progress),
     ) -> Result<Imported> {
         let (mut faults, mut warnings) = (Faults::default(), BTreeSet::new());
         let (link, wanted) = (&self.link(), self.model().declaration);
         let known = remodel::stored(link).await?.whole;
         let records = record_names(wanted).chain(record_names(&known)).collect();
-        let mut piles = Piles::sort(text_file::decoded(input)?, records, &mut faults, &mut report)?;
-        let (mut stored, total) = (0, piles.lines());
-        if total == 0 {
-            warnings.insert("the file holds no records".to_owned());
-        }
-
+        let piles = Piles::sort(text_file::decoded(input)?, records, &mut faults, &mut report)?;
         let room = remodel::begin_import(link, wanted, piles.own_model.as_ref()).await?;
         if !room.added.is_empty() {
             let names = room.added.join(", ");
             warnings
                 .insert(format!("the model lacks these, so they are stored as left out: {names}"));
         }
-        let (model, now) = (Model::declared(&room.declaration), clock::now());
+        let model = Model::declared(&room.declaration);
+        self.load(link, Load { model, piles, faults, warnings, is_dry_run }, report).await
+    }
+
+    /// Ends the transaction.
+    pub(super) async fn load(
+        &self,
+        link: &Link,
+        Load { model, mut piles, mut faults, mut warnings, is_dry_run }: Load,
+        mut report: impl FnMut(Progress),
+    ) -> Result<Imported> {
+        let (mut stored, total, now) = (0, piles.lines(), clock::now());
+        if total == 0 {
+            warnings.insert("the file holds no records".to_owned());
+        }
         let steps = steps(model, &piles)?;
         link.script(if link.is_postgres() { BY_INDEX_ONLY } else { LARGE_CACHE }).await?;
         if let Some(users) = piles.of(Kind::User.name()) {
@@ -100,7 +124,7 @@ impl Store {
             first_load.finish(link).await?;
         }
         link.script("ANALYZE").await?;
-        link.end(true).await?;
+        link.end(!is_dry_run).await?;
         Ok(Imported { counts, warnings })
     }
 }

@@ -1,8 +1,10 @@
-//! The data file, in and out. Both directions stream, so memory does not grow with the file.
+//! The data file and CSV, in and out. Both directions stream, so memory does not grow with the file.
 
 mod batch;
+mod company_exit;
 mod described;
 mod export;
+mod extent;
 mod faults;
 mod first_load;
 mod heading;
@@ -12,13 +14,16 @@ mod people;
 mod piles;
 mod records;
 mod seen;
+mod sheet;
 mod steps;
 mod work;
 
 use entity::Named;
 use strum_macros::{IntoStaticStr, VariantArray};
 
+pub use extent::Extent;
 pub use import::{Imported, Progress};
+pub use sheet::{DateOrder, DecimalMark, Hints, Table, Zone};
 
 /// A built-in `type` of line. Each comes after those that it refers to, and records after them all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]

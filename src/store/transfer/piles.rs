@@ -72,7 +72,7 @@ impl Piles {
         Ok(piles)
     }
 
-    fn add(&mut self, name: &str, place: Place, text: &str) -> Result<()> {
+    pub fn add(&mut self, name: &str, place: Place, text: &str) -> Result<()> {
         if let Some(pile) = self.of(name) {
             return pile.add(place, text);
         }

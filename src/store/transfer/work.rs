@@ -69,6 +69,17 @@ pub fn file(
     let (key, content_type) =
         (file.required("key", Line::text)?, file.required("contentType", Line::text)?);
     let size = file.required("sizeBytes", Line::integer)?;
+    check_file(key, content_type, size, company_id, takes_pdf)?;
+    Ok(Some((key.into(), content_type.into(), size)))
+}
+
+pub fn check_file(
+    key: &str,
+    content_type: &str,
+    size: i64,
+    company_id: Uuid,
+    takes_pdf: bool,
+) -> Result<()> {
     let name = key.strip_prefix(&format!("{company_id}/")).map(input::id);
     ensure!(
         name.is_some_and(|name| !name.is_nil()),
@@ -79,7 +90,7 @@ pub fn file(
         "files of the type {content_type} are not served"
     );
     ensure!((1..=i32::MAX.into()).contains(&size), "`sizeBytes` is not a file's size");
-    Ok(Some((key.into(), content_type.into(), size)))
+    Ok(())
 }
 
 pub async fn activity(batch: &mut Batch<'_>, line: &Line) -> Result<Parsed<activity::Model>> {
