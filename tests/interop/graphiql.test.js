@@ -30,7 +30,7 @@ describe("under demo", () => {
 
     await editor.run();
     const monteur = await editor.answerWith("Wallbox");
-    await editor.pickPersona("Meister");
+    await editor.pickPersona(MEISTER);
     const meister = await editor.answerWith("Ladenbeleuchtung");
 
     const budgets = ({ data }) => data.projects.nodes.map((project) => project.budgetCents);
@@ -38,6 +38,17 @@ describe("under demo", () => {
     assert.deepEqual(codesOf(monteur.errors), ["FORBIDDEN", "FORBIDDEN"]);
     assert.deepEqual(budgets(meister), [null, 420000, 1850000]);
     assert.equal(meister.errors, undefined);
+  });
+
+  test("the explorer builds a query by clicks", async (context) => {
+    const editor = await openGraphiql(context, browser, server.origin);
+
+    await editor.page.getByRole("button", { name: "Show GraphiQL Explorer" }).click();
+    await editor.page.locator(".graphiql-explorer-root").getByText("address").click();
+    await editor.page.locator(".graphiql-query-editor").getByText("address").waitFor();
+    await editor.run();
+
+    await editor.answerWith("Marktplatz 1");
   });
 
   test("the examples show a hidden row, a refused mutation and a denied route", async (context) => {
@@ -63,13 +74,13 @@ describe("under demo", () => {
     await untilSubscriptions(server, 1);
 
     await meister.openTab("Post");
-    await meister.pickPersona("Meister");
+    await meister.pickPersona(MEISTER);
     await meister.run();
 
     assert.equal((await meister.answerWith("Angebot ist raus.")).errors, undefined);
     const { data } = await monteur.answerWith("Material ist da.");
     assert.equal(data.messagePosted.project.name, "Backstube verkabeln");
-    await monteur.pickPersona("Meister");
+    await monteur.pickPersona(MEISTER);
     await untilSubscriptions(server, 0);
   });
 });
@@ -92,6 +103,7 @@ describe("under serve", () => {
     const token = await server.token(MEISTER);
     const editor = await openGraphiql(context, browser, server.origin);
     assert.equal(await editor.page.getByLabel("Persona").count(), 0);
+    assert.equal(await editor.page.getByRole("link", { name: /Compare|Policy/ }).count(), 0);
 
     await editor.typeHeaders({ Authorization: `Bearer ${token}` });
     await editor.run();

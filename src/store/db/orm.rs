@@ -156,13 +156,13 @@ where
     Ok(link.rows(&sql, read).await?.into_iter().collect())
 }
 
-/// Streams a whole table in the order of its key, however large it is.
+/// Streams rows in the order of their key, however many they are.
 pub async fn each<E: EntityTrait>(
     link: &Link,
+    rows: Select<E>,
     mut visit: impl FnMut(E::Model) -> anyhow::Result<()> + Send,
 ) -> anyhow::Result<()> {
-    let in_order =
-        E::PrimaryKey::iter().fold(E::find(), |all, key| all.order_by_asc(key.into_column()));
+    let in_order = E::PrimaryKey::iter().fold(rows, |all, key| all.order_by_asc(key.into_column()));
     let mut outcome = Ok(());
     let mut sink = |row: &Row| {
         outcome = model::<E>(row).map_err(Into::into).and_then(&mut visit);
