@@ -45,7 +45,8 @@ async fn every_route_and_the_socket_refuse_a_foreign_host() {
     let ask = async |target, headers: &str| status_of(&dev.url, target, headers).await;
 
     let query = "/graphql?query=%7B__typename%7D";
-    let paths = ["/", "/dev/status", "/demo/personas", "/metrics", "/readyz", query];
+    let paths =
+        ["/", "/policy", "/compare", "/dev/status", "/demo/personas", "/metrics", "/readyz", query];
     assert_only_for_loopback(&dev.url, &paths).await;
     for path in ["/files/any", "/no-such-page"] {
         assert_eq!(ask(path, "Host: other.example\r\n").await, 403, "{path}");
