@@ -1,5 +1,7 @@
 //! The command line: data in and out, setting up a company, starting, and failing clearly.
 
+mod accounts;
+mod company_exit;
 mod demo;
 mod export;
 mod import;
@@ -8,4 +10,5 @@ mod import_forms;
 mod large_import;
 mod rekeying;
 mod setup;
+mod sheets;
 mod startup;

@@ -112,7 +112,7 @@ impl<'a> Sheet<'a> {
     fn misfit(&self, row: &Row) -> Option<(usize, String)> {
         let (uses, cells) = (&self.headings.uses, row.cells.len());
         let least = uses.iter().rposition(|it| !matches!(it, Use::Nothing)).map_or(0, |it| it + 1);
-        let counts = || format!("the row has {cells} cells, and the headings have {}", uses.len());
+        let counts = || format!("the headings have {} cells, and this row has {cells}", uses.len());
         let is_unheaded = |index: &usize| matches!(uses[*index], Use::Nothing);
         Some(match row.flaw {
             Some((index, flaw)) => (index, flaw.to_owned()),

@@ -1,11 +1,10 @@
 //! Writes CSV that a spreadsheet opens safely, and that `import` reads back with no flag.
 
 use std::collections::HashMap;
-use std::io::{self, Write};
+use std::io::Write;
 
 use anyhow::Result;
 use chrono::SecondsFormat;
-use csv::{QuoteStyle, Terminator, WriterBuilder};
 use uuid::Uuid;
 
 use super::targets::{Target, Targets, Unit};
@@ -28,21 +27,14 @@ impl Store {
         // Without a byte-order mark, Excel takes the file for Windows-1252.
         let headings = Vec::from_iter(targets.iter().map(|it| it.field.input_name));
         write!(out, "\u{feff}{}\r\n", headings.join(","))?;
-        // Quotes keep a text's outer spaces.
-        let mut writer = WriterBuilder::new()
-            .quote_style(QuoteStyle::NonNumeric)
-            .terminator(Terminator::CRLF)
-            .from_writer(out);
         described::each(link, model, of, Some(table.company), |_, record| {
-            for target in &targets {
-                let cell = cell(*target, record.value(target.field)?, &addresses);
-                writer.write_field(cell).map_err(cause)?;
-            }
-            writer.write_record(None::<&str>).map_err(cause)
+            let cell = |it: &Target| Ok(cell(*it, record.value(it.field)?, &addresses));
+            let cells = targets.iter().map(cell).collect::<Result<Vec<_>>>()?;
+            Ok(write!(out, "{}\r\n", cells.join(","))?)
         })
         .await?;
         link.end(false).await?;
-        Ok(writer.flush()?)
+        Ok(out.flush()?)
     }
 }
 
@@ -57,10 +49,10 @@ fn cell(
             format!("{sign}{}.{:02}", cents.unsigned_abs() / 100, cents.unsigned_abs() % 100)
         }
         (Kind::Reference { to: USER }, Datum::Id(id)) => {
-            addresses.get(id).map_or_else(|| id.to_string(), |email| formulas::guarded(email))
+            addresses.get(id).map_or_else(|| id.to_string(), |email| quoted(email))
         }
         (Kind::Choice(all), Datum::Choice(name)) => all.spelling(name).unwrap_or(name).to_owned(),
-        (_, Datum::Text(text)) => formulas::guarded(text),
+        (_, Datum::Text(text)) => quoted(text),
         (_, Datum::Flag(flag)) => flag.to_string(),
         (_, Datum::Int(number)) => number.to_string(),
         (_, Datum::Float(number)) => numbers::written(*number),
@@ -71,10 +63,7 @@ fn cell(
     }
 }
 
-/// A closed pipe has to be recognisable.
-fn cause(error: csv::Error) -> anyhow::Error {
-    match error.kind() {
-        csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), cause.to_string()).into(),
-        _ => error.into(),
-    }
+/// Every text has quotes, which also keep its outer spaces.
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", formulas::guarded(text).replace('"', "\"\""))
 }
