@@ -1,5 +1,7 @@
 //! The command line: data in and out, setting up a company, starting, and failing clearly.
 
+mod accounts;
+mod company_exit;
 mod completions;
 mod demo;
 mod export;
@@ -10,4 +12,5 @@ mod large_import;
 mod rekeying;
 mod retention;
 mod setup;
+mod sheets;
 mod startup;
