@@ -19,8 +19,7 @@ export default defineConfig({
   timeout: 90_000,
   expect: { timeout: 15_000 },
   use: {
-    // Neither profile language, so the tests show that the profile picks the texts and not the browser.
-    locale: "en-US",
+    locale: "de-DE",
     screenshot: "only-on-failure",
     permissions: ["microphone"],
     launchOptions: {

@@ -5,9 +5,7 @@ import { startDemo } from "./server.ts";
 // Leaving through exit() is what stops the demo server too.
 for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit());
 
-const binary = process.env.FIELDGATE_BIN;
-const args = binary ? ["demo"] : ["run", "--release", "--", "demo"];
-const demo = await startDemo(binary ?? "cargo", args, console.error);
+const demo = await startDemo({ timesheets: true, log: console.error });
 
 process.env.FIELDGATE_URL = demo.url;
 const vite = await createServer();

@@ -5,6 +5,7 @@ import { App } from "./App";
 import "./styles/base.css";
 import "./styles/shell.css";
 import "./styles/content.css";
+import "./styles/records.css";
 
 createRoot(document.getElementById("root") as HTMLElement).render(
   <StrictMode>

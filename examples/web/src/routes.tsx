@@ -1,11 +1,14 @@
 // Which page a path shows. Whether the caller may open it is the server's answer: see RouteGuard.
 import { Route, Routes, useSearchParams } from "react-router";
+import { ActivityPage } from "./activity/Activity";
 import { ClientPage } from "./clients/ClientPage";
 import { ClientsPage } from "./clients/ClientsPage";
+import { HoursPage } from "./hours/HoursPage";
+import { InvoicePage } from "./invoices/InvoicePage";
+import { InvoicesPage } from "./invoices/InvoicesPage";
 import { InboxPage } from "./messages/InboxPage";
 import { RecordPage } from "./messages/RecordPage";
 import { ActivationPage } from "./pages/ActivationPage";
-import { ActivityPage } from "./pages/Activity";
 import { DashboardPage } from "./pages/DashboardPage";
 import { NotFoundPage } from "./pages/NotFoundPage";
 import { SettingsPage } from "./pages/Settings";
@@ -15,7 +18,7 @@ import { ProjectsPage } from "./projects/ProjectsPage";
 import { TeamPage } from "./team/TeamPage";
 
 export function Pages() {
-  const [search] = useSearchParams();
+  const id = useSearchParams()[0].get("id");
   return (
     <Routes>
       {/* trades */}
@@ -26,9 +29,13 @@ export function Pages() {
       <Route path="/app/inbox" element={<InboxPage />} />
       <Route path="/app/team" element={<TeamPage />} />
 
+      {/* trades, with examples/timesheets and routes.toml */}
+      <Route path="/app/hours" element={<HoursPage />} />
+      <Route path="/app/invoices" element={id ? <InvoicePage id={id} /> : <InvoicesPage />} />
+
       {/* dispatch, and callers with no company */}
       <Route path="/" element={<DashboardPage />} />
-      <Route path="/busflow" element={search.has("id") ? <ProjectPage /> : <ProjectsPage />} />
+      <Route path="/busflow" element={id ? <ProjectPage /> : <ProjectsPage />} />
       <Route path="/adminbereich" element={<AdminPage />} />
       <Route path="/owner-bereich" element={<PlatformPage />} />
       <Route path="/profile" element={<SettingsPage />} />

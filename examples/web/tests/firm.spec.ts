@@ -2,6 +2,8 @@
 import { expect } from "@playwright/test";
 import { button, card, entry, heading, link, navigation, signIn, submitDialog, test } from "./fixtures.ts";
 
+test.use({ locale: "fr-FR" });
+
 test("a worker has Mes déclarations and no Clients entry", async ({ page }) => {
   await signIn(page, "worker@example.com", "/declarations");
 
@@ -34,7 +36,7 @@ test("a toggle that the owner flips changes the manager's open page without a re
 test("a manager may change only the members that the server flags", async ({ page }) => {
   await signIn(page, "manager@example.com", "/team");
 
-  await expect(entry(page, "Collaborateur").getByRole("option")).toHaveText(["Worker"]);
+  await expect(entry(page, "Collaborateur").getByRole("option")).toHaveText(["Collaborateur"]);
   await expect(entry(page, "Associée")).toBeVisible();
   await expect(entry(page, "Associée").getByRole("button")).toHaveCount(0);
 });

@@ -12,6 +12,8 @@ export const MONTEUR = "000000a0-0000-4000-8000-000000000003";
 
 interface Fixtures {
   serverFlags: string[];
+  /** Whether the server has the model and the records of examples/timesheets. */
+  timesheets: boolean;
   /** A second person's browser. */
   otherPage: Page;
   /** Runs an operation behind the app's back, and fails the test on any error. */
@@ -21,13 +23,11 @@ interface Fixtures {
 export const test = base.extend<Fixtures>({
   serverFlags: [[], { option: true }],
 
-  baseURL: async ({ serverFlags }, use, testInfo) => {
+  timesheets: [false, { option: true }],
+
+  baseURL: async ({ serverFlags, timesheets }, use, testInfo) => {
     const log: string[] = [];
-    const demo = await startDemo(
-      process.env.FIELDGATE_BIN ?? "../../target/debug/fieldgate",
-      ["demo", ...serverFlags],
-      (line) => log.push(line),
-    );
+    const demo = await startDemo({ timesheets, flags: serverFlags, log: (line) => log.push(line) });
     const app = await preview({
       configFile: false,
       logLevel: "silent",
@@ -64,8 +64,8 @@ export const test = base.extend<Fixtures>({
 });
 
 export async function fillSignInForm(page: Page, email: string, password = PASSWORD) {
-  await page.getByLabel("E-Mail").fill(email);
-  await page.getByLabel("Passwort", { exact: true }).fill(password);
+  await page.locator("[name=email]").fill(email);
+  await page.locator("[name=password]").fill(password);
   await page.keyboard.press("Enter");
 }
 
@@ -99,4 +99,19 @@ export async function submitDialog(page: Page, inputs: Record<string, string>) {
     }
   }
   await dialog.locator("button.primary").click();
+}
+
+/** The variables of the next request for this operation. */
+export async function variablesOf(page: Page, operationName: string) {
+  const request = await page.waitForRequest(
+    (sent) => sent.postData()?.includes(`"${operationName}"`) ?? false,
+  );
+  return (request.postDataJSON() as { variables: Record<string, unknown> }).variables;
+}
+
+/** Answers the next `confirm`, and resolves to its question. */
+export async function answer(page: Page, choice: "accept" | "dismiss") {
+  const dialog = await page.waitForEvent("dialog");
+  await dialog[choice]();
+  return dialog.message();
 }

@@ -82,6 +82,20 @@ test("switching company shows nothing of the previous one, not even for a moment
   expect(shown).not.toMatch(/Backstube|Wallbox|Bäckerei|Aufnahme/);
 });
 
+test("two tabs stay in their two companies when they are reloaded", async ({ page, context }) => {
+  await signIn(page, "monteur@example.com");
+  const secondTab = await context.newPage();
+  await secondTab.goto("/");
+  await secondTab.getByLabel("Unternehmen wechseln").selectOption("Cabinet Atlas");
+  await expect(link(secondTab, "IS 2026")).toBeVisible();
+
+  await page.reload();
+  await secondTab.reload();
+
+  await expect(link(page, "Backstube verkabeln")).toBeVisible();
+  await expect(link(secondTab, "IS 2026")).toBeVisible();
+});
+
 test("a new address accepts an invitation, once", async ({ page, otherPage }) => {
   const invitationLink = await invite(otherPage, "apprentice@example.com");
 

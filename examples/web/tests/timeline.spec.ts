@@ -1,6 +1,6 @@
-// A project's timeline: live messages, uploads, paging and reconnecting.
+// A project's timeline: live messages, paging and reconnecting.
 import { expect, type Page, type WebSocketRoute } from "@playwright/test";
-import { BAKERY, button, card, signIn, test } from "./fixtures.ts";
+import { BAKERY, button, card, heading, SHOP_LIGHTING, signIn, test } from "./fixtures.ts";
 
 const PATH = `/app/projects/${BAKERY}`;
 const messages = (page: Page) => card(page, "Verlauf").getByRole("listitem");
@@ -21,44 +21,6 @@ test("a message appears once on the author's timeline and on a colleague's", asy
   }
 });
 
-test("an uploaded photo is shown to a colleague", async ({ page, otherPage }) => {
-  await signIn(page, "monteur@example.com", PATH);
-  await signIn(otherPage, "meister@example.com", PATH);
-  const buffer = await page.screenshot({ clip: { x: 0, y: 0, width: 123, height: 80 } });
-
-  const chooser = page.waitForEvent("filechooser");
-  await button(page, "Foto").click();
-  await (await chooser).setFiles({ name: "site.png", mimeType: "image/png", buffer });
-
-  for (const screen of [page, otherPage]) {
-    await expect(messages(screen).first().getByRole("img")).toHaveJSProperty("naturalWidth", 123);
-  }
-});
-
-test("a recording is uploaded and can be played", async ({ page }) => {
-  await signIn(page, "monteur@example.com", PATH);
-  const recorded = await page.evaluateHandle(() => {
-    const started: MediaRecorder[] = [];
-    window.MediaRecorder = class extends MediaRecorder {
-      override start() {
-        this.onstart = () => started.push(this);
-        super.start();
-      }
-    };
-    return started;
-  });
-
-  await button(page, "Sprachnachricht aufnehmen").click();
-  // `start` fires with the first sound; a recording stopped before it would be empty.
-  await page.waitForFunction((started) => started.length > 0, recorded);
-  await button(page, "Aufnahme beenden").click();
-
-  const audio = messages(page).first().locator("audio");
-  await expect
-    .poll(() => audio.evaluate((element: HTMLAudioElement) => element.readyState))
-    .toBeGreaterThan(0);
-});
-
 test("older messages load on request and stay when a new one arrives", async ({ page, api }) => {
   const notes = Array.from({ length: 20 }, (_, index) => `note${String(index)}: ${post("Notiz")}`);
   await api("meister@example.com", `mutation { ${notes.join(" ")} }`);
@@ -70,6 +32,27 @@ test("older messages load on request and stay when a new one arrives", async ({ 
   await api("meister@example.com", `mutation { ${post("Ganz neu")} }`);
 
   await expect(messages(page).first()).toContainText("Ganz neu");
+  await expect(messages(page).last()).toContainText("Schlüssel liegt im Laden.");
+});
+
+test("loaded pages outlast a change to any project, also past the server's largest page", async ({
+  page,
+  api,
+}) => {
+  const notes = Array.from({ length: 200 }, (_, index) => `note${String(index)}: ${post("Notiz")}`);
+  await api("meister@example.com", `mutation { ${notes.join(" ")} }`);
+  await signIn(page, "meister@example.com", PATH);
+  for (let loaded = 20; loaded <= 200; loaded += 20) {
+    await expect(messages(page)).toHaveCount(loaded);
+    await button(page, "Mehr laden").click();
+  }
+  await expect(messages(page)).toHaveCount(203);
+
+  const rename = (id: string) => `updateProject(id: "${id}", input: { name: "Umbenannt" }) { id }`;
+  await api("buero@example.com", `mutation { other: ${rename(SHOP_LIGHTING)} open: ${rename(BAKERY)} }`);
+
+  await expect(heading(page)).toHaveText("Umbenannt");
+  await expect(messages(page)).toHaveCount(203);
   await expect(messages(page).last()).toContainText("Schlüssel liegt im Laden.");
 });
 

@@ -100,7 +100,50 @@ test("a monteur's note raises the meister's badge until the monteur files it", a
   await button(page, "Senden").click();
   await expect(link(otherPage, "Posteingang 3")).toBeVisible();
 
-  await page.getByRole("listitem").filter({ hasText: "Kabel" }).getByRole("button").click();
+  await page
+    .getByRole("listitem")
+    .filter({ hasText: "Kabel" })
+    .getByRole("button", { name: "Zuordnen" })
+    .click();
   await submitDialog(page, { Projekt: "Backstube verkabeln" });
   await expect(link(otherPage, "Posteingang 2")).toBeVisible();
+});
+
+test("losing an open project says so, and leads back to the list", async ({ page, api }) => {
+  await signIn(page, "monteur@example.com", `/app/projects/${BAKERY}`);
+  await expect(heading(page)).toHaveText("Backstube verkabeln");
+
+  await api(
+    "meister@example.com",
+    `mutation { unassignProjectMember(projectId: "${BAKERY}", userId: "${MONTEUR}") { id } }`,
+  );
+
+  await expect(heading(page)).toHaveText("Nicht mehr verfügbar");
+  await expect(page.getByRole("main")).not.toContainText(/404|Backstube/);
+  await link(page, "Zurück zu „Projekte“").click();
+  await expect(page).toHaveURL("/app/projects");
+});
+
+test("an activity row names its project, unless the caller has lost that", async ({
+  page,
+  otherPage,
+  api,
+}) => {
+  await signIn(page, "meister@example.com");
+  await expect(card(page, "Aktivität").locator("strong")).toHaveText([
+    "Einladung verschickt",
+    "Foto hochgeladen · Backstube verkabeln",
+    "Status geändert · Ladenbeleuchtung",
+    "Person zugewiesen · Backstube verkabeln",
+    "Projekt angelegt · Backstube verkabeln",
+  ]);
+
+  await signIn(otherPage, "monteur@example.com");
+  const own = card(otherPage, "Aktivität").locator("strong");
+  await expect(own).toHaveText("Foto hochgeladen · Backstube verkabeln");
+  await api(
+    "meister@example.com",
+    `mutation { unassignProjectMember(projectId: "${BAKERY}", userId: "${MONTEUR}") { id } }`,
+  );
+  await expect(own).toHaveText("Foto hochgeladen");
 });

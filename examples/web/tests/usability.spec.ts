@@ -11,6 +11,8 @@ async function tabTo(page: Page, target: Locator) {
   await expect(target).toBeFocused();
 }
 
+test.use({ timesheets: true });
+
 for (const email of ["meister@example.com", "admin@example.com", "owner@example.com"]) {
   test(`every page of ${email} fits a phone's width`, async ({ page }) => {
     await page.setViewportSize({ width: 360, height: 740 });

@@ -1,10 +1,12 @@
 // An Apollo Client for one session in one company.
 import { ApolloClient, ApolloLink, HttpLink } from "@apollo/client";
+import { SetContextLink } from "@apollo/client/link/context";
 import { ErrorLink } from "@apollo/client/link/error";
 import { OperationTypeNode } from "graphql";
-import { browserTexts } from "../texts";
+import { currentLanguage } from "../texts/language";
 import { createCache } from "./cache";
 import { findError } from "./errors";
+import { keepLoadedPages } from "./paging";
 import { currentSession, setSession, type Session } from "./session";
 import { createSocketLink } from "./socket";
 import { createUploadLink, hasFiles } from "./upload";
@@ -12,11 +14,15 @@ import { createUploadLink, hasFiles } from "./upload";
 const URI = "/graphql";
 
 export function createClient(session: Session | null): ApolloClient {
-  const headers = headersFor(session);
+  const headers = () => headersFor(session);
   const transport = ApolloLink.split(
     (operation) => operation.operationType === OperationTypeNode.SUBSCRIPTION,
     createSocketLink(URI, headers, () => reload(client)),
-    ApolloLink.split(hasFiles, createUploadLink(URI, headers), new HttpLink({ uri: URI, headers })),
+    ApolloLink.from([
+      keepLoadedPages,
+      new SetContextLink(() => ({ headers: headers() })),
+      ApolloLink.split(hasFiles, createUploadLink(URI), new HttpLink({ uri: URI })),
+    ]),
   );
   const client: ApolloClient = new ApolloClient({
     link: ApolloLink.from([signOutWhenEnded(session), transport]),
@@ -32,13 +38,23 @@ export async function reload(client: ApolloClient) {
   await Promise.allSettled(client.refetchQueries({ include: "active" }).results);
 }
 
+const waiting = new WeakSet<ApolloClient>();
+
+/** One reload for a burst of events, such as an import's. */
+export function reloadSoon(client: ApolloClient) {
+  if (waiting.has(client)) return;
+  waiting.add(client);
+  setTimeout(() => {
+    waiting.delete(client);
+    void reload(client);
+  }, 100);
+}
+
 function headersFor(session: Session | null): Record<string, string> {
-  if (!session) return { "Accept-Language": browserTexts.locale };
   return {
-    Authorization: `Bearer ${session.token}`,
-    // Replaces the browser's own header, so that the company's profile picks the language.
-    "Accept-Language": "*",
-    ...(session.companyId && { "X-Company-Id": session.companyId }),
+    "Accept-Language": currentLanguage(),
+    ...(session && { Authorization: `Bearer ${session.token}` }),
+    ...(session?.companyId && { "X-Company-Id": session.companyId }),
   };
 }
 

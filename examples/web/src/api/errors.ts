@@ -1,5 +1,6 @@
 // Reads the server's errors. Decisions go by `extensions.code`; `message` is already translated.
 import { CombinedGraphQLErrors } from "@apollo/client";
+import type { Texts } from "../texts/en";
 
 export interface Problem {
   message: string;
@@ -13,10 +14,14 @@ export function findError(error: unknown, code: string) {
   return errorsIn(error).find(({ extensions }) => extensions?.code === code);
 }
 
-/** `fallback` is for failures that carry no answer from the server, such as a lost network. */
-export function toProblem(error: unknown, fallback: string): Problem {
+/** The row has changed since the `ifUpdatedAt` that was sent. */
+export const isStale = (error: unknown) => findError(error, "CONFLICT")?.extensions?.reason === "STALE";
+
+export function toProblem(error: unknown, t: Texts): Problem {
   const [first] = errorsIn(error);
-  return { message: first?.message ?? fallback, field: first?.extensions?.field as string | undefined };
+  const { field, reason } = (first?.extensions ?? {}) as { field?: string; reason?: string };
+  // The server has one message for every CONFLICT, and a lost network has none.
+  return { message: t.conflicts[reason ?? ""] ?? first?.message ?? t.failed, field };
 }
 
 const REFUSALS: unknown[] = ["FORBIDDEN", "NO_ACTIVE_COMPANY", "UNAUTHENTICATED"];

@@ -5,7 +5,7 @@ import { useEffect } from "react";
 import { useTexts } from "../texts";
 import { toast } from "../ui/Toast";
 import { reload } from "./client";
-import { isRefusal, toProblem } from "./errors";
+import { isRefusal, isStale, toProblem } from "./errors";
 
 export function useData<Data, Variables extends OperationVariables>(
   document: TypedDocumentNode<Data, Variables>,
@@ -23,7 +23,7 @@ export function useData<Data, Variables extends OperationVariables>(
   const { error } = result;
 
   useEffect(() => {
-    if (error && !isRefusal(error)) toast(toProblem(error, t.failed).message);
+    if (error && !isRefusal(error)) toast(toProblem(error, t).message);
   }, [error, t]);
 
   return {
@@ -43,8 +43,13 @@ export function useChange<Data, Variables extends OperationVariables>(
 ) {
   const client = useApolloClient();
   return async (variables: Variables) => {
-    const { data } = await client.mutate({ mutation, variables });
-    void reload(client);
-    return data;
+    try {
+      const { data } = await client.mutate({ mutation, variables });
+      void reload(client);
+      return data;
+    } catch (error) {
+      if (isStale(error)) void reload(client);
+      throw error;
+    }
   };
 }

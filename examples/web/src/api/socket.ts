@@ -8,7 +8,7 @@ export const isLive = makeVar(false);
 
 export function createSocketLink(
   path: string,
-  headers: Record<string, string>,
+  headers: () => Record<string, string>,
   catchUp: () => Promise<void>,
 ) {
   let current: WebSocket | undefined;

@@ -1,7 +1,14 @@
 // Sends an operation with files among its top-level variables as a GraphQL multipart request.
 import { ApolloLink } from "@apollo/client";
 import { print } from "graphql";
-import { defer } from "rxjs";
+import { Observable } from "rxjs";
+
+declare module "@apollo/client" {
+  interface DefaultContext {
+    /** Hears how much of an upload has been sent, from 0 to 1. */
+    onProgress?: (share: number) => void;
+  }
+}
 
 function filesOf({ variables }: ApolloLink.Operation) {
   return Object.entries(variables).filter((entry): entry is [string, File] => entry[1] instanceof File);
@@ -23,11 +30,24 @@ function toForm(operation: ApolloLink.Operation) {
   return form;
 }
 
-export function createUploadLink(uri: string, headers: Record<string, string>) {
-  return new ApolloLink((operation) =>
-    defer(async () => {
-      const response = await fetch(uri, { method: "POST", headers, body: toForm(operation) });
-      return (await response.json()) as ApolloLink.Result;
-    }),
+/** Uses XMLHttpRequest, since `fetch` does not report an upload's progress. */
+export function createUploadLink(uri: string) {
+  return new ApolloLink(
+    (operation) =>
+      new Observable((observer) => {
+        const { headers = {}, onProgress } = operation.getContext();
+        const request = new XMLHttpRequest();
+        request.open("POST", uri);
+        request.responseType = "json";
+        for (const [name, value] of Object.entries<string>(headers)) request.setRequestHeader(name, value);
+        request.upload.onprogress = ({ loaded, total }) => onProgress?.(loaded / total);
+        request.onloadend = () => {
+          if (request.response) observer.next(request.response as ApolloLink.Result);
+          else observer.error(new Error(`The upload ended with status ${String(request.status)}`));
+          observer.complete();
+        };
+        request.send(toForm(operation));
+        return () => request.abort();
+      }),
   );
 }

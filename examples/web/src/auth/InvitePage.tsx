@@ -5,7 +5,7 @@ import { Link, useNavigate, useParams } from "react-router";
 import { useData } from "../api/hooks";
 import { currentSession, setSession } from "../api/session";
 import { graphql } from "../gql";
-import { humanize, useTexts } from "../texts";
+import { useTexts } from "../texts";
 import { Field, Form, NewPasswordField, type Values } from "../ui/Form";
 import { AuthLayout } from "./AuthLayout";
 import { SignInForm } from "./SignInPage";
@@ -15,7 +15,6 @@ const INVITATION = graphql(`
     invitationPreview(token: $token) {
       companyName
       email
-      role
     }
     viewer @include(if: $signedIn) {
       user {
@@ -67,9 +66,7 @@ export function InvitePage() {
   );
   return (
     <AuthLayout title={t.invitationTo(invitation.companyName)}>
-      <p className="muted">
-        {invitation.email} · {humanize(invitation.role)}
-      </p>
+      <p className="muted">{invitation.email}</p>
       {hasAccount ? (
         <SignInForm email={invitation.email} actions={otherForm} />
       ) : (

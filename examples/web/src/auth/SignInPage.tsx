@@ -24,7 +24,14 @@ export function SignInForm({ email, actions }: { email?: string; actions: ReactN
       actions={actions}
       onSubmit={({ text }) => signIn(text("email"), text("password"))}
     >
-      <Field label={t.email} name="email" type="email" autoComplete="username" initial={email} required />
+      <Field
+        label={t.email}
+        name="email"
+        type="email"
+        autoComplete="username"
+        defaultValue={email}
+        required
+      />
       <Field label={t.password} name="password" type="password" autoComplete="current-password" required />
     </Form>
   );

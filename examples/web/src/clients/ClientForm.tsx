@@ -1,31 +1,30 @@
-import type { ClientQuery, CreateClientInput } from "../gql/graphql";
+import type { ClientQuery, CreateClientInput, UpdateClientInput } from "../gql/graphql";
 import { useHolds } from "../shell/viewer";
-import { ColleagueSelect } from "../team/ColleagueSelect";
+import { useColleagues } from "../team/colleagues";
 import { useTexts } from "../texts";
-import { Field, Form, type Values } from "../ui/Form";
+import { RowForm, type Saving } from "../ui/RowForm";
 
-interface Props {
-  initial?: ClientQuery["client"];
-  save: (input: CreateClientInput) => Promise<unknown>;
-}
+type Props = Saving<CreateClientInput, UpdateClientInput> & {
+  row?: ClientQuery["client"];
+  close: () => void;
+};
 
-export function ClientForm({ initial, save }: Props) {
+export function ClientForm(props: Props) {
   const t = useTexts();
-  const seesTaxId = useHolds("CLIENT_EDIT");
-  const submit = ({ text, optional }: Values) =>
-    save({
-      name: text("name"),
-      email: optional("email"),
-      responsibleId: optional("responsibleId"),
-      ...(seesTaxId && { taxId: optional("taxId") }),
-    });
+  const colleagues = useColleagues();
+  const { row } = props;
+  // A new client has no `editableFields` to ask.
+  const seesTaxId = useHolds("CLIENT_EDIT") || "update" in props;
 
   return (
-    <Form submit={t.save} onSubmit={submit}>
-      <Field label={t.name} name="name" initial={initial?.name} required />
-      <Field label={t.email} name="email" type="email" initial={initial?.email} />
-      {seesTaxId && <Field label={t.taxId} name="taxId" initial={initial?.taxId} />}
-      <ColleagueSelect label={t.responsible} name="responsibleId" initial={initial?.responsible} />
-    </Form>
+    <RowForm
+      {...props}
+      fields={{
+        name: { label: t.name, value: row?.name, required: true },
+        email: { label: t.email, value: row?.email, type: "email" },
+        taxId: seesTaxId && { label: t.taxId, value: row?.taxId },
+        responsibleId: { label: t.responsible, value: row?.responsible, options: colleagues },
+      }}
+    />
   );
 }

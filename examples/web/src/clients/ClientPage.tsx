@@ -1,12 +1,11 @@
-import { Trash2 } from "lucide-react";
 import { useNavigate, useParams } from "react-router";
 import { useChange, useData } from "../api/hooks";
 import { graphql } from "../gql";
-import { NotFoundPage } from "../pages/NotFoundPage";
+import { NotFoundPage, useWasOpen } from "../pages/NotFoundPage";
 import { ProjectList } from "../projects/ProjectList";
 import { Control } from "../shell/Control";
 import { useTexts } from "../texts";
-import { Action } from "../ui/Action";
+import { DeleteButton } from "../ui/Action";
 import { DialogButton } from "../ui/DialogButton";
 import { Card, Facts, Page } from "../ui/layout";
 import { ClientForm } from "./ClientForm";
@@ -22,14 +21,16 @@ const CLIENT = graphql(`
         id
         name
       }
+      updatedAt
+      editableFields
       canEdit
       canDelete
     }
   }
 `);
 const UPDATE_CLIENT = graphql(`
-  mutation UpdateClient($id: ID!, $input: UpdateClientInput!) {
-    updateClient(id: $id, input: $input) {
+  mutation UpdateClient($id: ID!, $input: UpdateClientInput!, $ifUpdatedAt: DateTime) {
+    updateClient(id: $id, input: $input, ifUpdatedAt: $ifUpdatedAt) {
       id
     }
   }
@@ -47,29 +48,27 @@ export function ClientPage() {
   const { data } = useData(CLIENT, { id });
   const updateClient = useChange(UPDATE_CLIENT);
   const deleteClient = useChange(DELETE_CLIENT);
+  const wasOpen = useWasOpen(id, Boolean(data?.client));
 
   if (!data) return null;
   const { client } = data;
-  if (!client) return <NotFoundPage />;
+  if (!client) return <NotFoundPage wasOpen={wasOpen} />;
 
   const actions = (
     <>
       <Control permission="CLIENT_EDIT" can={client.canEdit}>
         <DialogButton title={t.edit} openAt="edit">
           {(close) => (
-            <ClientForm initial={client} save={(input) => updateClient({ id, input }).then(close)} />
+            <ClientForm
+              row={client}
+              update={(input, ifUpdatedAt) => updateClient({ id, input, ifUpdatedAt })}
+              close={close}
+            />
           )}
         </DialogButton>
       </Control>
       <Control permission="CLIENT_DELETE" can={client.canDelete}>
-        <Action
-          className="danger"
-          label={t.delete}
-          confirm={t.reallyDelete(client.name)}
-          run={() => deleteClient({ id }).then(() => navigate("/clients"))}
-        >
-          <Trash2 />
-        </Action>
+        <DeleteButton name={client.name} run={() => deleteClient({ id }).then(() => navigate("/clients"))} />
       </Control>
     </>
   );

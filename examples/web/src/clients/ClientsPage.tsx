@@ -10,8 +10,8 @@ import { List, Search } from "../ui/List";
 import { ClientForm } from "./ClientForm";
 
 const CLIENTS = graphql(`
-  query Clients($search: String, $after: String) {
-    clients(search: $search, first: 25, after: $after) {
+  query Clients($search: String, $first: Int!, $after: String) {
+    clients(search: $search, first: $first, after: $after) {
       nodes {
         id
         name
@@ -35,13 +35,13 @@ const CREATE_CLIENT = graphql(`
 export function ClientsPage() {
   const t = useTexts();
   const [search, setSearch] = useState<string>();
-  const { latest, loadMore } = useData(CLIENTS, { search });
+  const { latest, loadMore } = useData(CLIENTS, { search, first: 25 });
   const createClient = useChange(CREATE_CLIENT);
 
   const actions = (
     <Control permission="CLIENT_CREATE">
       <DialogButton title={t.newClient} className="primary" openAt="create">
-        {(close) => <ClientForm save={(input) => createClient({ input }).then(close)} />}
+        {(close) => <ClientForm create={(input) => createClient({ input })} close={close} />}
       </DialogButton>
     </Control>
   );

@@ -4,11 +4,12 @@ import { AtSign } from "lucide-react";
 import { useState } from "react";
 import { graphql } from "../gql";
 import { Control } from "../shell/Control";
-import { ColleagueSelect } from "../team/ColleagueSelect";
+import { ColleagueSelect } from "../team/colleagues";
 import { useTexts } from "../texts";
 import { Form, TextArea, type Values } from "../ui/Form";
 import { PhotoButton, VoiceButton } from "./capture";
 import { showMessage } from "./message";
+import { useUpload } from "./useUpload";
 
 const POST_MESSAGE = graphql(`
   mutation PostMessage($input: PostMessageInput!) {
@@ -18,8 +19,8 @@ const POST_MESSAGE = graphql(`
   }
 `);
 const POST_PHOTO = graphql(`
-  mutation PostPhoto($projectId: ID, $photo: Upload!) {
-    posted: postPhoto(projectId: $projectId, photo: $photo) {
+  mutation PostPhoto($projectId: ID, $photo: Upload!, $caption: String) {
+    posted: postPhoto(projectId: $projectId, photo: $photo, caption: $caption) {
       ...PostedMessage
     }
   }
@@ -41,23 +42,37 @@ export function Composer({ project }: { project?: { id: string; canPost: boolean
   const [postPhoto] = useMutation(POST_PHOTO, { onCompleted: ({ posted }) => showMessage(client, posted) });
   const [postVoice] = useMutation(POST_VOICE, { onCompleted: ({ posted }) => showMessage(client, posted) });
   const [mentioning, setMentioning] = useState(false);
+  const [body, setBody] = useState("");
+  const upload = useUpload();
   const projectId = project?.id;
 
-  async function send({ text, optional, reset }: Values) {
+  // What was typed while it was on its way stays.
+  const clear = () => setBody((typed) => (typed === body ? "" : typed));
+
+  function sendPhoto(photo: File) {
+    const variables = { projectId, photo, caption: body.trim() || null };
+    upload.start((context) => postPhoto({ variables, context }).then(clear));
+  }
+
+  function sendVoice(audio: File) {
+    upload.start((context) => postVoice({ variables: { projectId, audio }, context }));
+  }
+
+  async function send({ optional }: Values) {
     const mentionId = optional("mentionId");
-    const input = { projectId, body: text("body"), ...(mentionId && { mentionIds: [mentionId] }) };
+    const input = { projectId, body, ...(mentionId && { mentionIds: [mentionId] }) };
     await postMessage({ variables: { input } });
-    reset();
+    clear();
     setMentioning(false);
   }
 
   const actions = (
     <>
       <Control permission="PHOTO_UPLOAD">
-        <PhotoButton send={(photo) => postPhoto({ variables: { projectId, photo } })} />
+        <PhotoButton send={sendPhoto} disabled={upload.isBusy} />
       </Control>
       <Control permission="VOICE_RECORD">
-        <VoiceButton send={(audio) => postVoice({ variables: { projectId, audio } })} />
+        <VoiceButton send={sendVoice} disabled={upload.isBusy} />
       </Control>
       <Control permission="MESSAGE_MENTION" can={project?.canMention}>
         <button
@@ -74,8 +89,15 @@ export function Composer({ project }: { project?: { id: string; canPost: boolean
   return (
     <Control permission="MESSAGE_POST" can={project?.canPost}>
       <Form submit={t.send} actions={actions} onSubmit={send}>
-        <TextArea label={t.message} name="body" required />
+        <TextArea
+          label={t.message}
+          name="body"
+          value={body}
+          onChange={({ target }) => setBody(target.value)}
+          required
+        />
         {mentioning && <ColleagueSelect label={t.person} name="mentionId" />}
+        {upload.status}
       </Form>
     </Control>
   );

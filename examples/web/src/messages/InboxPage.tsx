@@ -11,8 +11,8 @@ import { FileButton } from "./FileButton";
 import { MessageItem } from "./MessageItem";
 
 const INBOX = graphql(`
-  query Inbox($after: String) {
-    inbox(first: 20, after: $after) {
+  query Inbox($first: Int!, $after: String) {
+    inbox(first: $first, after: $after) {
       nodes {
         ...Message
       }
@@ -50,10 +50,7 @@ function DraftForm({ messageId, close }: { messageId: string; close: () => void 
   const create = useChange(CREATE_FROM_MESSAGE);
   if (!data) return null;
   return (
-    <ProjectForm
-      initial={data.projectDraft ?? {}}
-      save={(input) => create({ messageId, input }).then(close)}
-    />
+    <ProjectForm row={data.projectDraft} create={(input) => create({ messageId, input })} close={close} />
   );
 }
 
@@ -74,7 +71,7 @@ function InboxActions({ messageId }: { messageId: string }) {
 
 export function InboxPage() {
   const t = useTexts();
-  const { data, loadMore } = useData(INBOX, {});
+  const { data, loadMore } = useData(INBOX, { first: 20 });
   return (
     <Page>
       <Card>

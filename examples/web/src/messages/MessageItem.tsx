@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import type { MessageFragment } from "../gql/graphql";
 import { useFormat, useTexts } from "../texts";
 import { Avatar } from "../ui/layout";
+import { Media } from "./Media";
 
 export function MessageItem({ message, actions }: { message: MessageFragment; actions?: ReactNode }) {
   const t = useTexts();
@@ -20,8 +21,7 @@ export function MessageItem({ message, actions }: { message: MessageFragment; ac
           </time>
           {kind === "VOICE" && <span className="tag">{t.voiceMessage}</span>}
         </p>
-        {attachment && kind === "PHOTO" && <img src={attachment.url} alt={body ?? t.photo} />}
-        {attachment && kind === "VOICE" && <audio src={attachment.url} controls preload="metadata" />}
+        {attachment && <Media message={message} url={attachment.url} />}
         {body && <p className="body">{body}</p>}
         {mentions?.[0] && <p className="mentions">{mentions.map(({ name }) => `@${name}`).join(" ")}</p>}
         {actions && <div className="row">{actions}</div>}

@@ -10,9 +10,9 @@ import { FileButton } from "./FileButton";
 import { MessageItem } from "./MessageItem";
 
 const UNFILED = graphql(`
-  query Unfiled($after: String) {
+  query Unfiled($first: Int!, $after: String) {
     viewer {
-      unfiledMessages(first: 20, after: $after) {
+      unfiledMessages(first: $first, after: $after) {
         nodes {
           ...Message
         }
@@ -42,7 +42,7 @@ function ConfirmButton({ messageId }: { messageId: string }) {
 
 export function RecordPage() {
   const t = useTexts();
-  const { data, loadMore } = useData(UNFILED, {});
+  const { data, loadMore } = useData(UNFILED, { first: 20 });
   return (
     <Page>
       <Card>

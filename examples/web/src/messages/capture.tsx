@@ -1,29 +1,35 @@
 // Gets a file from the camera or the microphone.
-import { Camera, Mic, Square } from "lucide-react";
+import { Camera, Mic, Square, X } from "lucide-react";
 import { useEffect, useRef, useState, type ChangeEvent } from "react";
 import { useTexts } from "../texts";
-import { Action, useReportFailure } from "../ui/Action";
+import { Action } from "../ui/Action";
 import { toast } from "../ui/Toast";
 
 interface Props {
-  send: (file: File) => Promise<unknown>;
+  send: (file: File) => void;
+  disabled: boolean;
 }
 
-export function PhotoButton({ send }: Props) {
+export function PhotoButton({ send, disabled }: Props) {
   const t = useTexts();
-  const report = useReportFailure();
   const input = useRef<HTMLInputElement>(null);
 
   function picked({ target }: ChangeEvent<HTMLInputElement>) {
     const file = target.files?.[0];
-    if (file) send(file).catch(report);
+    if (file) send(file);
     // Or picking the same file again would not count as a change.
     target.value = "";
   }
 
   return (
     <>
-      <button type="button" aria-label={t.photo} title={t.photo} onClick={() => input.current?.click()}>
+      <button
+        type="button"
+        aria-label={t.photo}
+        title={t.photo}
+        disabled={disabled}
+        onClick={() => input.current?.click()}
+      >
         <Camera />
       </button>
       <input ref={input} type="file" accept="image/*" hidden onChange={picked} />
@@ -31,11 +37,11 @@ export function PhotoButton({ send }: Props) {
   );
 }
 
-export function VoiceButton({ send }: Props) {
+export function VoiceButton({ send, disabled }: Props) {
   const t = useTexts();
   const [recorder, setRecorder] = useState<MediaRecorder>();
 
-  // Releases the microphone, also when the page is left in the middle of a recording.
+  // Releases the microphone, also when a recording is discarded or its page is left.
   useEffect(() => () => recorder?.stream.getTracks().forEach((track) => track.stop()), [recorder]);
 
   async function start() {
@@ -54,16 +60,30 @@ export function VoiceButton({ send }: Props) {
       running.stop();
     });
     setRecorder(undefined);
-    await send(new File([data], "voice", { type: data.type }));
+    send(new File([data], "voice", { type: data.type }));
   }
 
-  return recorder ? (
-    <Action className="danger" run={() => finish(recorder)}>
-      <Square /> {t.stopAndSend}
-    </Action>
-  ) : (
-    <Action label={t.recordVoice} run={start}>
-      <Mic />
-    </Action>
+  return (
+    <fieldset className="control" role="presentation" disabled={disabled}>
+      {recorder ? (
+        <Action className="danger" run={() => finish(recorder)}>
+          <Square /> {t.stopAndSend}
+        </Action>
+      ) : (
+        <Action label={t.recordVoice} run={start}>
+          <Mic />
+        </Action>
+      )}
+      {recorder && (
+        <button
+          type="button"
+          aria-label={t.discardRecording}
+          title={t.discardRecording}
+          onClick={() => setRecorder(undefined)}
+        >
+          <X />
+        </button>
+      )}
+    </fieldset>
   );
 }

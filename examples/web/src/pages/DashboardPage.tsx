@@ -1,3 +1,4 @@
+import { Activity } from "../activity/Activity";
 import { useData } from "../api/hooks";
 import { graphql } from "../gql";
 import { Companies } from "../platform/Companies";
@@ -5,7 +6,6 @@ import { ProjectList } from "../projects/ProjectList";
 import { useHolds, useViewer } from "../shell/viewer";
 import { useTexts } from "../texts";
 import { Card, Page } from "../ui/layout";
-import { Activity } from "./Activity";
 
 const STATS = graphql(`
   query ProjectStats {
@@ -38,8 +38,7 @@ function Stats() {
 export function DashboardPage() {
   const t = useTexts();
   const { company } = useViewer();
-  const seesOwnActivity = useHolds("ACTIVITY_VIEW_OWN");
-  const seesAllActivity = useHolds("ACTIVITY_VIEW_ALL");
+  const seesActivity = useHolds("ACTIVITY_VIEW_OWN", "ACTIVITY_VIEW_ALL");
 
   // Only platform staff get here without a company.
   if (!company)
@@ -54,7 +53,7 @@ export function DashboardPage() {
       <Card title={t.projects}>
         <ProjectList first={5} />
       </Card>
-      {(seesOwnActivity || seesAllActivity) && <Activity title={t.activity} first={5} />}
+      {seesActivity && <Activity title={t.activity} first={5} />}
     </Page>
   );
 }

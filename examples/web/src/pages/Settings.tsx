@@ -1,16 +1,21 @@
 // The caller's own account, and those of the company's settings that they may change.
 import { useChange, useData } from "../api/hooks";
 import { graphql } from "../gql";
+import type { UpdateOwnUserInput } from "../gql/graphql";
 import { Control } from "../shell/Control";
 import { useViewer } from "../shell/viewer";
 import { useTexts } from "../texts";
+import { LanguageSwitch } from "../texts/LanguageSwitch";
 import { Field, Form, NewPasswordField, TextArea, type Values } from "../ui/Form";
 import { Card, Page } from "../ui/layout";
+import { RowForm } from "../ui/RowForm";
 
 const UPDATE_OWN_USER = graphql(`
   mutation UpdateOwnUser($input: UpdateOwnUserInput!) {
     updateOwnUser(input: $input) {
       id
+      name
+      phone
     }
   }
 `);
@@ -23,6 +28,7 @@ const RENAME_COMPANY = graphql(`
   mutation RenameCompany($name: String!) {
     renameCompany(name: $name) {
       id
+      name
     }
   }
 `);
@@ -62,7 +68,7 @@ function Portal() {
           <input type="checkbox" role="switch" name="enabled" defaultChecked={portal.enabled} />
           {t.portalEnabled}
         </label>
-        <TextArea label={t.welcomeText} name="welcomeText" initial={portal.welcomeText} />
+        <TextArea label={t.welcomeText} name="welcomeText" defaultValue={portal.welcomeText ?? ""} />
       </Form>
     </Card>
   );
@@ -75,8 +81,6 @@ export function Settings() {
   const changePassword = useChange(CHANGE_PASSWORD);
   const renameCompany = useChange(RENAME_COMPANY);
 
-  const saveUser = ({ text, optional }: Values) =>
-    updateOwnUser({ input: { name: text("name"), phone: optional("phone") } });
   const savePassword = ({ text, reset }: Values) =>
     changePassword({ currentPassword: text("currentPassword"), newPassword: text("newPassword") }).then(
       reset,
@@ -84,11 +88,15 @@ export function Settings() {
 
   return (
     <div className="tiles">
+      <Card title={t.language} actions={<LanguageSwitch />} />
       <Card title={t.personalDetails}>
-        <Form submit={t.save} success={t.saved} onSubmit={saveUser}>
-          <Field label={t.name} name="name" initial={user.name} autoComplete="name" required />
-          <Field label={t.phone} name="phone" type="tel" initial={user.phone} autoComplete="tel" />
-        </Form>
+        <RowForm
+          update={(input: UpdateOwnUserInput) => updateOwnUser({ input })}
+          fields={{
+            name: { label: t.name, value: user.name, required: true },
+            phone: { label: t.phone, value: user.phone, type: "tel" },
+          }}
+        />
       </Card>
       <Card title={t.changePassword}>
         <Form submit={t.save} success={t.saved} onSubmit={savePassword}>
@@ -104,13 +112,10 @@ export function Settings() {
       </Card>
       <Control permission="COMPANY_EDIT">
         <Card title={t.company}>
-          <Form
-            submit={t.save}
-            success={t.saved}
-            onSubmit={({ text }) => renameCompany({ name: text("name") })}
-          >
-            <Field label={t.name} name="name" initial={company?.name} required />
-          </Form>
+          <RowForm
+            update={renameCompany}
+            fields={{ name: { label: t.name, value: company?.name, required: true } }}
+          />
         </Card>
       </Control>
       <Control permission="PORTAL_CONFIGURE">

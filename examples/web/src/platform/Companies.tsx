@@ -14,8 +14,8 @@ import { Card, Summary } from "../ui/layout";
 import { List } from "../ui/List";
 
 const COMPANIES = graphql(`
-  query Companies($after: String) {
-    companies(after: $after) {
+  query Companies($first: Int!, $after: String) {
+    companies(first: $first, after: $after) {
       nodes {
         id
         name
@@ -46,7 +46,7 @@ const SET_STATUS = graphql(`
 
 export function Companies() {
   const t = useTexts();
-  const { data, loadMore } = useData(COMPANIES, {});
+  const { data, loadMore } = useData(COMPANIES, { first: 50 });
   const createCompany = useChange(CREATE_COMPANY);
   const setStatus = useChange(SET_STATUS);
   const switchCompany = useSwitchCompany();

@@ -1,19 +1,18 @@
 // Every user on the platform.
-import { Trash2 } from "lucide-react";
 import { useState } from "react";
 import { useChange, useData } from "../api/hooks";
 import { graphql } from "../gql";
 import { PlatformRole } from "../gql/graphql";
 import { Control } from "../shell/Control";
 import { useViewer } from "../shell/viewer";
-import { humanize, useTexts } from "../texts";
-import { Action, Choice } from "../ui/Action";
+import { useTexts } from "../texts";
+import { Choice, DeleteButton } from "../ui/Action";
 import { Avatar, Card, Summary } from "../ui/layout";
 import { List, Search } from "../ui/List";
 
 const USERS = graphql(`
-  query Users($search: String, $after: String) {
-    users(search: $search, first: 10, after: $after) {
+  query Users($search: String, $first: Int!, $after: String) {
+    users(search: $search, first: $first, after: $after) {
       nodes {
         id
         name
@@ -41,9 +40,10 @@ export function Users() {
   const t = useTexts();
   const viewer = useViewer();
   const [search, setSearch] = useState<string>();
-  const { latest, loadMore } = useData(USERS, { search });
+  const { latest, loadMore } = useData(USERS, { search, first: 10 });
   const setPlatformRole = useChange(SET_PLATFORM_ROLE);
   const deleteUser = useChange(DELETE_USER);
+  const labelOf = (role: PlatformRole | "") => (role ? t.platformRoles[role] : "–");
 
   return (
     <Card title={t.users}>
@@ -59,19 +59,13 @@ export function Users() {
                   label={t.platformRole}
                   value={platformRole ?? ""}
                   options={["", ...Object.values(PlatformRole)]}
-                  nameOf={(option) => humanize(option) || "–"}
+                  nameOf={labelOf}
+                  confirm={id === viewer.user.id ? (role) => t.reallyChangeOwnRole(labelOf(role)) : undefined}
                   run={(role) => setPlatformRole({ userId: id, role: role || null })}
                 />
               </Control>
               <Control permission="USER_DELETE" can={id !== viewer.user.id}>
-                <Action
-                  className="danger"
-                  label={t.delete}
-                  confirm={t.reallyDelete(name)}
-                  run={() => deleteUser({ id })}
-                >
-                  <Trash2 />
-                </Action>
+                <DeleteButton name={name} run={() => deleteUser({ id })} />
               </Control>
             </div>
           </li>

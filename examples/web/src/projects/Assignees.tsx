@@ -3,7 +3,7 @@ import { useChange } from "../api/hooks";
 import { graphql } from "../gql";
 import type { ProjectDetailsFragment } from "../gql/graphql";
 import { Control } from "../shell/Control";
-import { ColleagueSelect } from "../team/ColleagueSelect";
+import { ColleagueSelect } from "../team/colleagues";
 import { useTexts } from "../texts";
 import { Action } from "../ui/Action";
 import { DialogButton } from "../ui/DialogButton";

@@ -1,18 +1,17 @@
-import { Trash2 } from "lucide-react";
 import { useNavigate } from "react-router";
 import { useChange } from "../api/hooks";
 import { graphql } from "../gql";
 import { ProjectStatus, type ProjectDetailsFragment } from "../gql/graphql";
 import { Control } from "../shell/Control";
 import { useTexts } from "../texts";
-import { Action, Choice } from "../ui/Action";
+import { Choice, DeleteButton } from "../ui/Action";
 import { DialogButton } from "../ui/DialogButton";
 import { useProjectPaths } from "./paths";
 import { ProjectForm } from "./ProjectForm";
 
 const UPDATE_PROJECT = graphql(`
-  mutation UpdateProject($id: ID!, $input: UpdateProjectInput!) {
-    updateProject(id: $id, input: $input) {
+  mutation UpdateProject($id: ID!, $input: UpdateProjectInput!, $ifUpdatedAt: DateTime) {
+    updateProject(id: $id, input: $input, ifUpdatedAt: $ifUpdatedAt) {
       id
     }
   }
@@ -52,19 +51,19 @@ export function ProjectActions({ project }: { project: ProjectDetailsFragment })
         />
         <DialogButton title={t.edit} openAt="edit">
           {(close) => (
-            <ProjectForm initial={project} save={(input) => updateProject({ id, input }).then(close)} />
+            <ProjectForm
+              row={project}
+              update={(input, ifUpdatedAt) => updateProject({ id, input, ifUpdatedAt })}
+              close={close}
+            />
           )}
         </DialogButton>
       </Control>
       <Control permission="PROJECT_DELETE" can={project.canDelete}>
-        <Action
-          className="danger"
-          label={t.delete}
-          confirm={t.reallyDelete(project.name)}
+        <DeleteButton
+          name={project.name}
           run={() => deleteProject({ id }).then(() => navigate(paths.list))}
-        >
-          <Trash2 />
-        </Action>
+        />
       </Control>
     </>
   );

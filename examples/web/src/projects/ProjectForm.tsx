@@ -1,52 +1,34 @@
 // One form for a new project, an edit, and a project made from an inbox message.
-import { useData } from "../api/hooks";
-import { graphql } from "../gql";
-import type { CreateProjectInput, ProjectDetailsFragment } from "../gql/graphql";
+import { useClientOptions } from "../clients/options";
+import type { CreateProjectInput, ProjectDetailsFragment, UpdateProjectInput } from "../gql/graphql";
 import { useHolds } from "../shell/viewer";
 import { useTexts } from "../texts";
-import { Field, Form, MoneyField, Select, TextArea, type Values } from "../ui/Form";
+import { RowForm, type Saving } from "../ui/RowForm";
 
-const CLIENT_OPTIONS = graphql(`
-  query ClientOptions {
-    clients(first: 200) {
-      nodes {
-        id
-        name
-      }
-    }
-  }
-`);
+type Props = Saving<CreateProjectInput, UpdateProjectInput> & {
+  row?: Partial<Omit<ProjectDetailsFragment, "__typename">> | null;
+  close: () => void;
+};
 
-interface Props {
-  initial?: Partial<Omit<ProjectDetailsFragment, "__typename">>;
-  save: (input: Omit<CreateProjectInput, "memberIds">) => Promise<unknown>;
-}
-
-export function ProjectForm({ initial, save }: Props) {
+export function ProjectForm(props: Props) {
   const t = useTexts();
-  const clients = useData(CLIENT_OPTIONS, {}).data?.clients?.nodes ?? [];
-  // Setting or clearing a field that the caller may not read is refused, so those stay out of the input.
-  const internal = useHolds("PROJECT_VIEW_INTERNAL");
-
-  const submit = ({ text, optional, cents }: Values) =>
-    save({
-      name: text("name"),
-      clientId: optional("clientId"),
-      address: optional("address"),
-      dueDate: optional("dueDate"),
-      description: optional("description"),
-      ...(internal && { budgetCents: cents("budgetCents"), internalNotes: optional("internalNotes") }),
-    });
+  const clients = useClientOptions();
+  const { row } = props;
+  // A new project has no `editableFields` to ask.
+  const internal = useHolds("PROJECT_VIEW_INTERNAL") || "update" in props;
 
   return (
-    <Form submit={t.save} onSubmit={submit}>
-      <Field label={t.name} name="name" initial={initial?.name} required />
-      <Select label={t.client} name="clientId" options={clients} initial={initial?.client} />
-      <Field label={t.address} name="address" initial={initial?.address} />
-      <Field label={t.dueDate} name="dueDate" type="date" initial={initial?.dueDate} />
-      <TextArea label={t.description} name="description" initial={initial?.description} />
-      {internal && <MoneyField label={t.budget} name="budgetCents" cents={initial?.budgetCents} />}
-      {internal && <TextArea label={t.internalNotes} name="internalNotes" initial={initial?.internalNotes} />}
-    </Form>
+    <RowForm
+      {...props}
+      fields={{
+        name: { label: t.name, value: row?.name, required: true },
+        clientId: { label: t.client, value: row?.client, options: clients },
+        address: { label: t.address, value: row?.address },
+        dueDate: { label: t.dueDate, value: row?.dueDate, type: "date" },
+        description: { label: t.description, value: row?.description, type: "lines" },
+        budgetCents: internal && { label: t.budget, value: row?.budgetCents, type: "money" },
+        internalNotes: internal && { label: t.internalNotes, value: row?.internalNotes, type: "lines" },
+      }}
+    />
   );
 }

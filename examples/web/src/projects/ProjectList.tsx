@@ -5,7 +5,7 @@ import { graphql } from "../gql";
 import type { ProjectFilter, ProjectStatus } from "../gql/graphql";
 import { useViewer } from "../shell/viewer";
 import { useFormat, useTexts } from "../texts";
-import { Summary } from "../ui/layout";
+import { Summary, Tag } from "../ui/layout";
 import { List } from "../ui/List";
 import { useProjectPaths } from "./paths";
 
@@ -32,11 +32,7 @@ const PROJECTS = graphql(`
 `);
 
 export function StatusTag({ status }: { status: ProjectStatus }) {
-  return (
-    <span className="tag" data-status={status}>
-      {useTexts().projectStatus[status]}
-    </span>
-  );
+  return <Tag status={status}>{useTexts().projectStatus[status]}</Tag>;
 }
 
 export function ProjectList({ filter, first = 25 }: { filter?: ProjectFilter; first?: number }) {

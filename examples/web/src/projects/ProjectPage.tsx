@@ -4,7 +4,7 @@ import { useData } from "../api/hooks";
 import { graphql } from "../gql";
 import { Composer } from "../messages/Composer";
 import { MessageItem } from "../messages/MessageItem";
-import { NotFoundPage } from "../pages/NotFoundPage";
+import { NotFoundPage, useWasOpen } from "../pages/NotFoundPage";
 import { useFormat, useTexts } from "../texts";
 import { Card, Facts, Page } from "../ui/layout";
 import { List } from "../ui/List";
@@ -31,6 +31,8 @@ graphql(`
       name
       active
     }
+    updatedAt
+    editableFields
     canEdit
     canDelete
     canPost
@@ -39,10 +41,10 @@ graphql(`
 `);
 
 const PROJECT = graphql(`
-  query Project($id: ID!, $after: String) {
+  query Project($id: ID!, $first: Int!, $after: String) {
     project(id: $id) {
       ...ProjectDetails
-      messages(first: 20, after: $after) {
+      messages(first: $first, after: $after) {
         nodes {
           ...Message
         }
@@ -59,11 +61,12 @@ export function ProjectPage() {
   const format = useFormat();
   const [search] = useSearchParams();
   const id = useParams().id ?? search.get("id") ?? "";
-  const { data, loadMore } = useData(PROJECT, { id });
+  const { data, loadMore } = useData(PROJECT, { id, first: 20 });
+  const wasOpen = useWasOpen(id, Boolean(data?.project));
 
   if (!data) return null;
   const { project } = data;
-  if (!project) return <NotFoundPage />;
+  if (!project) return <NotFoundPage wasOpen={wasOpen} />;
 
   return (
     <Page title={project.name} actions={<ProjectActions project={project} />}>

@@ -27,7 +27,7 @@ export function ProjectsPage() {
   const actions = (
     <Control permission="PROJECT_CREATE">
       <DialogButton title={t.newProject} className="primary" openAt="create">
-        {(close) => <ProjectForm save={(input) => createProject({ input }).then(close)} />}
+        {(close) => <ProjectForm create={(input) => createProject({ input })} close={close} />}
       </DialogButton>
     </Control>
   );

@@ -1,12 +1,12 @@
 // The app's subscriptions, and the dot that says whether they are connected.
 import type { DocumentNode } from "@apollo/client";
 import { useReactiveVar, useSubscription } from "@apollo/client/react";
-import { reload } from "../api/client";
+import { reloadSoon } from "../api/client";
 import { isLive } from "../api/socket";
 import { graphql } from "../gql";
 import { showMessage } from "../messages/message";
 import { useTexts } from "../texts";
-import { useViewer } from "./viewer";
+import { useHolds, useViewer } from "./viewer";
 
 const VIEWER_CHANGED = graphql(`
   subscription ViewerChanged {
@@ -36,15 +36,44 @@ const MESSAGE_POSTED = graphql(`
     }
   }
 `);
+const TIME_ENTRY_CHANGED = graphql(`
+  subscription TimeEntryChanged {
+    timeEntryChanged {
+      id
+    }
+  }
+`);
+const INVOICE_CHANGED = graphql(`
+  subscription InvoiceChanged {
+    invoiceChanged {
+      id
+    }
+  }
+`);
+const INVOICE_LINE_CHANGED = graphql(`
+  subscription InvoiceLineChanged {
+    invoiceLineChanged {
+      id
+    }
+  }
+`);
 
 /** These events can change any flag or list on screen, so they only serve as a signal to ask again. */
-function useReloadOn(subscription: DocumentNode) {
-  useSubscription(subscription, { ignoreResults: true, onData: ({ client }) => void reload(client) });
+function useReloadOn(subscription: DocumentNode, wanted = true) {
+  useSubscription(subscription, {
+    skip: !wanted,
+    ignoreResults: true,
+    onData: ({ client }) => reloadSoon(client),
+  });
 }
 
 function CompanyUpdates() {
   useReloadOn(PROJECT_CHANGED);
   useReloadOn(MESSAGE_CHANGED);
+  // A server without the timesheets model has neither these permissions nor these subscriptions.
+  useReloadOn(TIME_ENTRY_CHANGED, useHolds("TIME_LOG", "TIME_VIEW_ALL"));
+  useReloadOn(INVOICE_CHANGED, useHolds("INVOICE_VIEW"));
+  useReloadOn(INVOICE_LINE_CHANGED, useHolds("INVOICE_VIEW"));
   useSubscription(MESSAGE_POSTED, {
     ignoreResults: true,
     errorPolicy: "all",

@@ -3,11 +3,13 @@ import {
   Building2,
   Bus,
   CircleUser,
+  Clock,
   FileText,
   Folder,
   House,
   Inbox,
   Mic,
+  ReceiptText,
   Settings,
   Shield,
   Users,
@@ -25,6 +27,8 @@ const ICONS: Record<string, LucideIcon> = {
   busflow: Bus,
   declarations: FileText,
   inbox: Inbox,
+  hours: Clock,
+  invoices: ReceiptText,
   clients: Building2,
   team: Users,
   admin: Users,
@@ -56,7 +60,7 @@ export function Navigation() {
         return (
           <NavLink key={key} to={path} end={hasEntriesBelow(path)}>
             <Icon />
-            <span>{label}</span>
+            <span className="label">{label}</span>
             {key === "inbox" && <InboxBadge />}
           </NavLink>
         );

@@ -3,7 +3,7 @@ import { useEffect, type ReactNode } from "react";
 import { Navigate, useLocation, useNavigate } from "react-router";
 import { useData } from "../api/hooks";
 import { graphql } from "../gql";
-import { NotFoundPage } from "../pages/NotFoundPage";
+import { NotFoundPage, useWasOpen } from "../pages/NotFoundPage";
 import { NOTICE_MILLISECONDS } from "../ui/Toast";
 import { useViewer } from "./viewer";
 
@@ -23,6 +23,7 @@ export function RouteGuard({ children }: { children: ReactNode }) {
   const { pathname } = useLocation();
   const { navigation } = useViewer();
   const route = useData(ROUTE, { path: pathname }).data?.viewer?.route;
+  const wasOpen = useWasOpen(pathname, route?.outcome === "ALLOW");
 
   if (!route) return null;
   if (route.outcome === "ALLOW") return children;
@@ -30,7 +31,7 @@ export function RouteGuard({ children }: { children: ReactNode }) {
 
   // "/" is everybody's way in, though not every profile has a page there.
   const home = navigation.find(({ key }) => key === "dashboard") ?? navigation[0];
-  return pathname === "/" && home ? <Navigate to={home.path} replace /> : <NotFoundPage />;
+  return pathname === "/" && home ? <Navigate to={home.path} replace /> : <NotFoundPage wasOpen={wasOpen} />;
 }
 
 /** Shows the notice that came with a redirect, then takes it and `?denied=1` out of the history. */

@@ -41,7 +41,7 @@ function SignOutButton() {
 
 export function Shell() {
   const t = useTexts();
-  const { user, company } = useViewer();
+  const { user, company, roleLabel } = useViewer();
   return (
     <div className="shell">
       <a className="skip" href="#content">
@@ -60,7 +60,9 @@ export function Shell() {
             label={
               <>
                 <Avatar name={user.name} />
-                <span className="name">{user.name}</span>
+                <span className="name">
+                  {user.name} <small className="muted">{roleLabel}</small>
+                </span>
               </>
             }
           >

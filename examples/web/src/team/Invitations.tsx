@@ -4,8 +4,8 @@ import { useChange, useData } from "../api/hooks";
 import { graphql } from "../gql";
 import type { Role, SentInvitationFragment } from "../gql/graphql";
 import { Control } from "../shell/Control";
-import { useViewer } from "../shell/viewer";
-import { humanize, useTexts } from "../texts";
+import { useRoleLabel, useViewer } from "../shell/viewer";
+import { useTexts } from "../texts";
 import { Action } from "../ui/Action";
 import { DialogButton } from "../ui/DialogButton";
 import { Field, Form, Select, type Values } from "../ui/Form";
@@ -14,8 +14,8 @@ import { List } from "../ui/List";
 import { InvitationLink } from "./InvitationLink";
 
 const INVITATIONS = graphql(`
-  query Invitations($after: String) {
-    invitations(first: 10, after: $after) {
+  query Invitations($first: Int!, $after: String) {
+    invitations(first: $first, after: $after) {
       nodes {
         id
         email
@@ -51,7 +51,8 @@ const DELETE = graphql(`
 export function Invitations() {
   const t = useTexts();
   const { assignableRoles } = useViewer();
-  const { data, loadMore } = useData(INVITATIONS, {});
+  const labelOf = useRoleLabel();
+  const { data, loadMore } = useData(INVITATIONS, { first: 10 });
   const inviteMember = useChange(INVITE);
   const resend = useChange(RESEND);
   const deleteInvitation = useChange(DELETE);
@@ -70,7 +71,7 @@ export function Invitations() {
             <Select
               label={t.role}
               name="role"
-              options={assignableRoles.map((id) => ({ id, name: humanize(id) }))}
+              options={assignableRoles.map((id) => ({ id, name: labelOf(id) }))}
               required
             />
           </Form>
@@ -84,7 +85,7 @@ export function Invitations() {
       <List of={data?.invitations} loadMore={loadMore}>
         {({ id, email, role, status }) => (
           <li key={id}>
-            <Summary name={email} details={[humanize(role), t.invitationStatus[status]]} />
+            <Summary name={email} details={[labelOf(role), t.invitationStatus[status]]} />
             <Control permission="TEAM_INVITE" can={status !== "ACCEPTED" && assignableRoles.includes(role)}>
               <div className="row">
                 <Action run={async () => setSent((await resend({ id }))?.resendInvitation)}>

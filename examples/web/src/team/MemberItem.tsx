@@ -3,12 +3,12 @@ import { useChange } from "../api/hooks";
 import { graphql } from "../gql";
 import type { MemberFragment } from "../gql/graphql";
 import { Control } from "../shell/Control";
-import { useViewer } from "../shell/viewer";
-import { humanize, useFormat, useTexts } from "../texts";
+import { useRoleLabel, useViewer } from "../shell/viewer";
+import { useFormat, useTexts } from "../texts";
 import { Action, Choice, Switch } from "../ui/Action";
 import { DialogButton } from "../ui/DialogButton";
-import { Form, MoneyField } from "../ui/Form";
 import { Avatar, Summary } from "../ui/layout";
+import { RowForm } from "../ui/RowForm";
 
 graphql(`
   fragment Member on Member {
@@ -18,6 +18,7 @@ graphql(`
       email
     }
     role
+    roleLabel
     toggles {
       name
       enabled
@@ -91,13 +92,19 @@ function MemberForm({ member, close }: { member: MemberFragment; close: () => vo
   const reactivate = useChange(REACTIVATE);
   const remove = useChange(REMOVE);
   const { id: userId, name } = member.user;
+  const isOwn = useViewer().user.id === userId;
 
   const actions = (
     <>
       {member.deactivatedAt ? (
         <Action run={() => reactivate({ userId }).finally(close)}>{t.reactivate}</Action>
       ) : (
-        <Action run={() => deactivate({ userId }).finally(close)}>{t.deactivate}</Action>
+        <Action
+          confirm={isOwn ? t.reallyDeactivateSelf : undefined}
+          run={() => deactivate({ userId }).finally(close)}
+        >
+          {t.deactivate}
+        </Action>
       )}
       <Action className="danger" confirm={t.reallyRemove(name)} run={() => remove({ userId }).finally(close)}>
         {t.remove}
@@ -105,20 +112,20 @@ function MemberForm({ member, close }: { member: MemberFragment; close: () => vo
     </>
   );
   return (
-    <Form
-      submit={t.save}
+    <RowForm
+      fields={{ cents: { label: t.hourlyRate, value: member.hourlyRateCents, type: "money" } }}
+      update={({ cents }: { cents: number | null }) => setRate({ userId, cents })}
       actions={actions}
-      onSubmit={({ cents }) => setRate({ userId, cents: cents("cents") }).then(close)}
-    >
-      <MoneyField label={t.hourlyRate} name="cents" cents={member.hourlyRateCents} />
-    </Form>
+      close={close}
+    />
   );
 }
 
 export function MemberItem({ member }: { member: MemberFragment }) {
   const t = useTexts();
   const rate = useFormat().money(member.hourlyRateCents);
-  const { assignableRoles } = useViewer();
+  const { assignableRoles, user } = useViewer();
+  const labelOf = useRoleLabel();
   const changeRole = useChange(CHANGE_ROLE);
   const setToggle = useChange(SET_TOGGLE);
   const { id: userId, name, email } = member.user;
@@ -128,7 +135,7 @@ export function MemberItem({ member }: { member: MemberFragment }) {
       <Avatar name={name} />
       <Summary
         name={name}
-        details={[humanize(member.role), email, rate && `${rate}/h`, member.deactivatedAt && t.deactivated]}
+        details={[member.roleLabel, email, rate && `${rate}/h`, member.deactivatedAt && t.deactivated]}
       />
       <Control permission="TEAM_MANAGE" can={member.canManage}>
         <div className="row">
@@ -136,7 +143,8 @@ export function MemberItem({ member }: { member: MemberFragment }) {
             label={t.role}
             value={member.role}
             options={assignableRoles}
-            nameOf={humanize}
+            nameOf={labelOf}
+            confirm={userId === user.id ? (role) => t.reallyChangeOwnRole(labelOf(role)) : undefined}
             run={(role) => changeRole({ userId, role })}
           />
           <DialogButton title={name} label={t.edit}>
@@ -149,7 +157,7 @@ export function MemberItem({ member }: { member: MemberFragment }) {
           {member.toggles?.map(({ name: toggle, enabled }) => (
             <Switch
               key={toggle}
-              label={t.toggles[toggle] ?? humanize(toggle)}
+              label={t.toggles[toggle] ?? toggle}
               checked={enabled}
               run={(enabled) => setToggle({ userId, toggle, enabled })}
             />

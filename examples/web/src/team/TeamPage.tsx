@@ -8,8 +8,8 @@ import { Invitations } from "./Invitations";
 import { MemberItem } from "./MemberItem";
 
 const MEMBERS = graphql(`
-  query Members($after: String) {
-    members(after: $after) {
+  query Members($first: Int!, $after: String) {
+    members(first: $first, after: $after) {
       nodes {
         ...Member
       }
@@ -22,7 +22,7 @@ const MEMBERS = graphql(`
 
 export function Team() {
   const t = useTexts();
-  const { data, loadMore } = useData(MEMBERS, {});
+  const { data, loadMore } = useData(MEMBERS, { first: 50 });
   const invites = useHolds("TEAM_INVITE");
   return (
     <>

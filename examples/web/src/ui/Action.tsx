@@ -1,4 +1,5 @@
 // Buttons and inputs that act at once, and say so when the server refuses.
+import { Trash2 } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { toProblem } from "../api/errors";
 import { useTexts } from "../texts";
@@ -6,7 +7,7 @@ import { toast } from "./Toast";
 
 export function useReportFailure() {
   const t = useTexts();
-  return (error: unknown) => toast(toProblem(error, t.failed).message);
+  return (error: unknown) => toast(toProblem(error, t).message);
 }
 
 interface ActionProps {
@@ -46,22 +47,41 @@ export function Action({ run, confirm, label, className, children }: ActionProps
   );
 }
 
+export function DeleteButton({ name, run }: { name: string; run: () => Promise<unknown> }) {
+  const t = useTexts();
+  return (
+    <Action className="danger" label={t.delete} confirm={t.reallyDelete(name)} run={run}>
+      <Trash2 />
+    </Action>
+  );
+}
+
 interface ChoiceProps<Value> {
   label: string;
   value: Value;
   options: readonly Value[];
   nameOf: (value: Value) => string;
   run: (value: Value) => Promise<unknown>;
+  /** A question to ask first. An arrow key is enough to change a closed select. */
+  confirm?: (value: Value) => string;
 }
 
-export function Choice<Value extends string>({ label, value, options, nameOf, run }: ChoiceProps<Value>) {
+export function Choice<Value extends string>({
+  label,
+  value,
+  options,
+  nameOf,
+  run,
+  confirm,
+}: ChoiceProps<Value>) {
   const report = useReportFailure();
+
+  function choose(chosen: Value) {
+    if (!confirm || window.confirm(confirm(chosen))) run(chosen).catch(report);
+  }
+
   return (
-    <select
-      aria-label={label}
-      value={value}
-      onChange={(event) => void run(event.target.value as Value).catch(report)}
-    >
+    <select aria-label={label} value={value} onChange={(event) => choose(event.target.value as Value)}>
       {[...new Set([...options, value])].map((option) => (
         <option key={option} value={option}>
           {nameOf(option)}

@@ -1,5 +1,5 @@
 // A button that opens a native modal dialog, which brings the focus trap and Escape with it.
-import { X } from "lucide-react";
+import { Pencil, X } from "lucide-react";
 import { useEffect, useState, type ReactNode } from "react";
 import { createPortal } from "react-dom";
 import { useLocation, useNavigate } from "react-router";
@@ -9,13 +9,15 @@ interface Props {
   title: string;
   /** What the button shows, where that is not the title. */
   label?: ReactNode;
+  /** Shown in place of any words. */
+  icon?: ReactNode;
   className?: string;
   /** The last segment of a route that opens this dialog, such as "edit" for /clients/:id/edit. */
   openAt?: string;
   children: (close: () => void) => ReactNode;
 }
 
-export function DialogButton({ title, label = title, className, openAt, children }: Props) {
+export function DialogButton({ title, label = title, icon, className, openAt, children }: Props) {
   const t = useTexts();
   const navigate = useNavigate();
   const linked = useLocation().pathname.split("/").at(-1) === openAt;
@@ -32,8 +34,13 @@ export function DialogButton({ title, label = title, className, openAt, children
 
   return (
     <>
-      <button type="button" className={className} onClick={() => setClicked(true)}>
-        {label}
+      <button
+        type="button"
+        className={className}
+        title={icon ? title : undefined}
+        onClick={() => setClicked(true)}
+      >
+        {icon ?? label}
       </button>
       {(clicked || linked) &&
         createPortal(
@@ -47,5 +54,14 @@ export function DialogButton({ title, label = title, className, openAt, children
           document.body,
         )}
     </>
+  );
+}
+
+/** For a row in a list, where there is no room for a word. */
+export function EditButton({ children }: Pick<Props, "children">) {
+  return (
+    <DialogButton title={useTexts().edit} icon={<Pencil />}>
+      {children}
+    </DialogButton>
   );
 }

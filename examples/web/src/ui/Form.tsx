@@ -15,10 +15,7 @@ function read(form: HTMLFormElement) {
   const text = (name: string) => (data.get(name) as string | null) ?? "";
   return {
     text,
-    /** Null for an empty input, which is how an update clears a value. */
     optional: (name: string) => text(name) || null,
-    cents: (name: string) => (text(name) ? Math.round(Number(text(name)) * 100) : null),
-    all: (name: string) => data.getAll(name) as string[],
     reset: () => form.reset(),
   };
 }
@@ -48,7 +45,7 @@ export function Form({ submit, onSubmit, success, actions, children }: FormProps
     setState("busy");
     onSubmit(read(event.currentTarget)).then(
       () => setState("done"),
-      (error: unknown) => setState(toProblem(error, t.failed)),
+      (error: unknown) => setState(toProblem(error, t)),
     );
   }
 
@@ -79,21 +76,26 @@ interface Named {
   label: string;
   /** The name of the GraphQL argument or input field. */
   name: string;
-  initial?: string | number | null;
+  hint?: string;
 }
 
-export function Field({ label, initial, ...input }: Named & ComponentProps<"input">) {
-  const invalid = useContext(InvalidField) === input.name;
+function Labelled({ label, hint, children }: Omit<Named, "name"> & { children: ReactNode }) {
   return (
     <label>
       {label}
-      <input defaultValue={initial ?? ""} aria-invalid={invalid} {...input} />
+      {children}
+      {hint && <small className="banner">{hint}</small>}
     </label>
   );
 }
 
-export function MoneyField({ cents, ...field }: Named & { cents?: number | null }) {
-  return <Field {...field} type="number" min={0} step={0.01} initial={cents == null ? null : cents / 100} />;
+export function Field({ label, hint, ...input }: Named & ComponentProps<"input">) {
+  const invalid = useContext(InvalidField) === input.name;
+  return (
+    <Labelled label={label} hint={hint}>
+      <input aria-invalid={invalid} {...input} />
+    </Labelled>
+  );
 }
 
 export function NewPasswordField({ name }: { name: string }) {
@@ -110,13 +112,12 @@ export function NewPasswordField({ name }: { name: string }) {
   );
 }
 
-export function TextArea({ label, initial, ...area }: Named & ComponentProps<"textarea">) {
+export function TextArea({ label, hint, ...area }: Named & ComponentProps<"textarea">) {
   const invalid = useContext(InvalidField) === area.name;
   return (
-    <label>
-      {label}
-      <textarea rows={2} defaultValue={initial ?? ""} aria-invalid={invalid} {...area} />
-    </label>
+    <Labelled label={label} hint={hint}>
+      <textarea rows={2} aria-invalid={invalid} {...area} />
+    </Labelled>
   );
 }
 
@@ -125,26 +126,25 @@ export interface Option {
   name: string;
 }
 
-interface SelectProps extends Omit<Named, "initial"> {
+interface SelectProps extends Named {
   options: Option[];
-  /** Stays on offer even when it is not among `options`, so that saving does not clear it. */
-  initial?: Option | null;
-  required?: boolean;
+  /** Stays on offer even when it is not among `options`. */
+  current?: Option | null;
 }
 
-export function Select({ label, name, options, initial, required }: SelectProps) {
-  const others = options.filter(({ id }) => id !== initial?.id);
+export function Select({ label, hint, options, current, ...select }: SelectProps & ComponentProps<"select">) {
+  const invalid = useContext(InvalidField) === select.name;
+  const offered = current && !options.some(({ id }) => id === current.id) ? [current, ...options] : options;
   return (
-    <label>
-      {label}
-      <select name={name} defaultValue={initial?.id} required={required}>
-        {!required && <option value="">–</option>}
-        {(initial ? [initial, ...others] : others).map((option) => (
+    <Labelled label={label} hint={hint}>
+      <select aria-invalid={invalid} {...select}>
+        {(!select.required || select.value === "") && <option value="">–</option>}
+        {offered.map((option) => (
           <option key={option.id} value={option.id}>
             {option.name}
           </option>
         ))}
       </select>
-    </label>
+    </Labelled>
   );
 }

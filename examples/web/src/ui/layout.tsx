@@ -1,7 +1,6 @@
 // The pieces that pages are laid out with.
 import type { ReactNode } from "react";
-import { useLocation } from "react-router";
-import { useViewer } from "../shell/viewer";
+import { useSection } from "../shell/viewer";
 
 interface SectionProps {
   title?: string;
@@ -11,11 +10,8 @@ interface SectionProps {
 
 /** Without a title, a page takes the label that the server gave its navigation entry. */
 export function Page({ title, actions, children }: SectionProps) {
-  const { pathname } = useLocation();
-  const [entry] = useViewer()
-    .navigation.filter(({ path }) => pathname.startsWith(path))
-    .sort((a, b) => b.path.length - a.path.length);
-  const heading = title ?? entry?.label;
+  const section = useSection();
+  const heading = title ?? section?.label;
   return (
     <>
       <title>{heading}</title>
@@ -72,6 +68,14 @@ export function Summary({
       <strong>{name}</strong>
       <span className="muted">{details.filter(Boolean).join(" · ")}</span>
     </div>
+  );
+}
+
+export function Tag({ status, children }: { status?: string; children: string }) {
+  return (
+    <span className="tag" data-status={status}>
+      {children}
+    </span>
   );
 }
 

@@ -14,8 +14,9 @@ const COLLEAGUES = graphql(`
   }
 `);
 
-/** Picks an active member, to assign, mention or make responsible. */
+/** The active members, to assign, mention or make responsible. */
+export const useColleagues = () => useData(COLLEAGUES, {}).data?.colleagues?.nodes ?? [];
+
 export function ColleagueSelect(props: Omit<ComponentProps<typeof Select>, "options">) {
-  const colleagues = useData(COLLEAGUES, {}).data?.colleagues?.nodes ?? [];
-  return <Select {...props} options={colleagues} />;
+  return <Select {...props} options={useColleagues()} />;
 }
