@@ -15,9 +15,11 @@ pub struct Model {
     pub kind: MessageKind,
     pub status: MessageStatus,
     pub body: Option<String>,
+    pub body_key: Option<String>,
     pub file_key: Option<String>,
     pub file_type: Option<String>,
     pub file_size: Option<i64>,
+    pub edited_at: Option<DateTimeUtc>,
     pub created_at: DateTimeUtc,
     pub updated_at: DateTimeUtc,
 }

@@ -1,4 +1,4 @@
-//! A mailed token that sets a new password once.
+//! A mailed token that sets a new password, or a new address, once.
 
 use sea_orm::entity::prelude::*;
 
@@ -9,6 +9,8 @@ pub struct Model {
     pub id: Uuid,
     pub token_hash: Vec<u8>,
     pub user_id: Uuid,
+    /// The address that it confirms. Such a token sets no password.
+    pub new_email: Option<String>,
     pub expires_at: DateTimeUtc,
     pub created_at: DateTimeUtc,
     pub updated_at: DateTimeUtc,

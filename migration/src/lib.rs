@@ -14,6 +14,7 @@ mod m0006_idempotent_writes;
 mod m0007_declared_roles;
 mod m0008_models;
 mod m0009_services;
+mod m0010_edits_and_addresses;
 pub mod rebuild;
 
 use sea_orm_migration::MigrationTrait;
@@ -33,6 +34,7 @@ impl MigratorTrait for Migrator {
             Box::new(m0007_declared_roles::Migration),
             Box::new(m0008_models::Migration),
             Box::new(m0009_services::Migration),
+            Box::new(m0010_edits_and_addresses::Migration),
         ]
     }
 }

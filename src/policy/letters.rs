@@ -15,6 +15,7 @@ pub struct Letter {
 pub struct Links {
     invitation: String,
     reset: String,
+    confirm_email: String,
 }
 
 impl Links {
@@ -22,6 +23,7 @@ impl Links {
         public_url: &url::Url,
         invitation_path: &str,
         reset_path: &str,
+        confirm_email_path: &str,
     ) -> anyhow::Result<Self> {
         ensure!(
             public_url.scheme().starts_with("http"),
@@ -37,6 +39,7 @@ impl Links {
         Ok(Self {
             invitation: link("--invitation-path", invitation_path)?,
             reset: link("--reset-path", reset_path)?,
+            confirm_email: link("--confirm-email-path", confirm_email_path)?,
         })
     }
 
@@ -55,18 +58,45 @@ impl Links {
             ("{inviter}", one_line(inviter)),
             ("{role}", one_line(role.label.get(language))),
         ];
-        let text = |text| fill(policy.text(text, language), &values);
-        Letter { subject: text(Text::InvitationSubject), body: text(Text::InvitationBody) }
+        Letter::of(policy, language, [Text::InvitationSubject, Text::InvitationBody], &values)
     }
 
     pub fn password_reset(&self, policy: &Policy, language: Language, token: &str) -> Letter {
         let values = [("{link}", self.reset.replace("{token}", token))];
-        let text = |text| fill(policy.text(text, language), &values);
-        Letter { subject: text(Text::ResetSubject), body: text(Text::ResetBody) }
+        Letter::of(policy, language, [Text::ResetSubject, Text::ResetBody], &values)
+    }
+
+    pub fn confirm_email(
+        &self,
+        policy: &Policy,
+        language: Language,
+        address: &str,
+        token: &str,
+    ) -> Letter {
+        let values = [
+            ("{link}", self.confirm_email.replace("{token}", token)),
+            ("{address}", one_line(address)),
+        ];
+        Letter::of(policy, language, [Text::ConfirmEmailSubject, Text::ConfirmEmailBody], &values)
     }
 }
 
 impl Letter {
+    fn of(
+        policy: &Policy,
+        language: Language,
+        texts: [Text; 2],
+        values: &[(&str, String)],
+    ) -> Self {
+        let [subject, body] = texts.map(|text| fill(policy.text(text, language), values));
+        Self { subject, body }
+    }
+
+    pub fn email_changed(policy: &Policy, language: Language, new_address: &str) -> Self {
+        let values = [("{address}", one_line(new_address))];
+        Self::of(policy, language, [Text::EmailChangedSubject, Text::EmailChangedBody], &values)
+    }
+
     pub fn subject_line(&self) -> String {
         one_line(&self.subject)
     }

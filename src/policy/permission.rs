@@ -50,6 +50,7 @@ permissions! {
     ClientDelete = "client:delete",
     MessagePost = "message:post",
     MessageMention = "message:mention",
+    MessageDelete = "message:delete",
     VoiceRecord = "voice:record",
     VoiceConfirmAssignment = "voice:confirm_assignment",
     PhotoUpload = "photo:upload",

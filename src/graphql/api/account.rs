@@ -91,6 +91,29 @@ pub fn define(schema: &mut Schema) {
             },
         )
         .resolve(
+            "requestEmailChange(currentPassword: String!, newEmail: String!): Boolean",
+            "Mails a link to the new address. Answers true whether or not that is taken.",
+            async |call| {
+                let (services, args) = (call.services(), call.args());
+                let guesses = (&services.password_guesses, call.context.address);
+                let (password, email) = (args.get("currentPassword")?, args.get("newEmail")?);
+                let (links, language) = (services.links.as_ref(), call.language());
+                call.scope.request_email_change(links, language, guesses, password, email).await?;
+                Ok(true.into())
+            },
+        )
+        .giving_away(&["Mutation.updateOwnUser"])
+        .resolve(
+            "confirmEmailChange(token: String!): User",
+            "For the user who asked. Tells the old address, and ends their other sessions.",
+            async |call| {
+                let token = call.args().get("token")?;
+                call.find(USER, call.scope.confirm_email_change(token, call.language()).await?)
+                    .await
+            },
+        )
+        .giving_away(&["Mutation.updateOwnUser"])
+        .resolve(
             "switchCompany(companyId: ID!): Viewer",
             "Returns the viewer in the new company.",
             async |call| {

@@ -8,7 +8,7 @@ use super::described::Changed;
 use super::viewer::Viewer;
 use crate::error::Result;
 use crate::graphql::define::{Call, Schema, Value, object};
-use crate::policy::Reach;
+use crate::policy::{Facts, Reach};
 use crate::store::live::{Event, Topic};
 use crate::store::model::{Fields, MESSAGE, PROJECT};
 
@@ -32,10 +32,17 @@ pub fn define(schema: &mut Schema) {
         )
         .on(
             "messageChanged(projectId: ID): Message!",
-            "A transcript arrived, or the message was filed or moved.",
+            "A transcript arrived, or the message was edited, filed or moved.",
             |args| Topic::MessageChanged(args.optional("projectId")),
             message,
         )
+        .on(
+            "messageDeleted(projectId: ID): ID!",
+            "The id of a message that the caller could see. Not of those that go with their project.",
+            |args| Topic::MessageDeleted(args.optional("projectId")),
+            deleted_message,
+        )
+        .giving_away(&["Subscription.messageChanged"])
         .on(
             "projectChanged: ProjectChange!",
             "For every project that the caller could see before or after the change.",
@@ -71,6 +78,17 @@ async fn message(call: Call, event: Arc<Event>) -> Result<Value<'static>> {
         }
     }
     Ok(message.into())
+}
+
+async fn deleted_message(call: Call, event: Arc<Event>) -> Result<Value<'static>> {
+    let Event::MessageDeleted { message, project, author, .. } = *event else {
+        return Ok(Value::Null);
+    };
+    let row = Facts { own: call.scope.caller.is(author), ..Facts::ANY_ROW };
+    let may_know = call.args().optional::<Uuid>("projectId").is_none()
+        || call.access().allows_field("Message.project", row);
+    let is_news = may_know && call.scope.could_see_message(project, row.own).await?;
+    Ok(is_news.then_some(message).into())
 }
 
 async fn project_change(call: Call, event: Arc<Event>) -> Result<Value<'static>> {

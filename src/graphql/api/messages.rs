@@ -5,9 +5,11 @@ use uuid::Uuid;
 
 use crate::error::Result;
 use crate::files::{FileLink, Holder};
-use crate::graphql::define::{Call, Schema, Value, object};
-use crate::store::model::MESSAGE;
-use crate::store::{Attachment, Credential};
+use crate::graphql::define::{Call, ObjectBuilder, Schema, Value, object};
+use crate::store::model::{MESSAGE, Record};
+use crate::store::{
+    Attachment, Caller, Credential, DECIDING_FIELDS, takes_deletion_from, takes_edit_from,
+};
 
 pub fn define(schema: &mut Schema) {
     define_types(schema);
@@ -23,7 +25,20 @@ fn define_types(schema: &mut Schema) {
             Attachment::FIELDS,
             |file, _| Attachment::of_message(file).map(object).into(),
         )
-        .after("body");
+        .after("body")
+        .allowing(
+            "canEdit: Boolean!",
+            "Whether the caller may edit it.",
+            "Mutation.editMessage",
+            takes_edit_from,
+        )
+        .allowing(
+            "canDelete: Boolean!",
+            "Whether the caller may delete it.",
+            "Mutation.deleteMessage",
+            takes_deletion_from,
+        );
+    schema.filter_and_order(MESSAGE);
     schema
         .object::<Attachment>("Attachment", "A message's file, or one in a field.")
         .computed(
@@ -52,8 +67,30 @@ fn define_types(schema: &mut Schema) {
     );
 }
 
+impl ObjectBuilder<'_, Record> {
+    /// The flag of a mutation that asks this of its message.
+    fn allowing(
+        self,
+        signature: &'static str,
+        description: &'static str,
+        operation: &'static str,
+        condition: fn(&Record, &Caller) -> Result<bool>,
+    ) -> Self {
+        self.fallible(signature, description, move |message, call| {
+            let is_open = call.access().allows_operation(operation);
+            Ok((is_open && condition(message, &call.scope.caller)?).into())
+        })
+        .reading(&DECIDING_FIELDS)
+    }
+}
+
 fn define_operations(schema: &mut Schema) {
     schema.by_id(MESSAGE);
+    schema.query().resolve(
+        "messages(PAGING, filter: MessageFilter): MessageConnection",
+        "Those of the caller's projects and of their inbox together, newest first.",
+        async |call| call.scope.messages(&call.list(MESSAGE)?, &call.page()).await.map(object),
+    );
     schema
         .mutation()
         .resolve("postMessage(input: PostMessageInput!): Message", "Posts a text.", async |call| {
@@ -65,6 +102,22 @@ fn define_operations(schema: &mut Schema) {
         .resolve("postPhoto(projectId: ID, photo: Upload!, caption: String): Message", "Posts a photo: JPEG, PNG, WebP or HEIC.", |call| {
             post_file(call, MessageKind::Photo, "photo")
         })
+        .resolve(
+            "editMessage(id: ID!, body: String!): Message",
+            "Replaces the text, caption or transcript of the caller's own message. Only a text cannot be blank.",
+            async |call| {
+                let (id, body) = (call.args().get("id")?, call.args().get("body")?);
+                call.find(MESSAGE, call.scope.edit_message(id, body).await?).await
+            },
+        )
+        .resolve(
+            "deleteMessage(id: ID!): ID",
+            "Deletes its file too. Another's takes `message:delete`.",
+            async |call| {
+                let (id, files) = (call.args().get("id")?, &call.services().files);
+                Ok(call.scope.delete_message(id, files).await?.into())
+            },
+        )
         .resolve(
             "setTranscript(messageId: ID!, text: String, status: MessageStatus!): Message",
             "Stores what a transcriber made of a voice message. Without `text`, only the status changes.",

@@ -19,7 +19,9 @@ mod projects;
 mod records;
 mod repeat;
 mod roles;
+mod sessions;
 mod team;
+mod team_changes;
 mod users;
 mod viewer;
 
@@ -40,6 +42,7 @@ pub fn schema(model: &'static Model, federation: bool) -> Schema {
         viewer::define,
         node::define,
         account::define,
+        sessions::define,
         projects::define,
         clients::define,
         messages::define,
@@ -51,6 +54,7 @@ pub fn schema(model: &'static Model, federation: bool) -> Schema {
         activity::define,
         companies::define,
         live::define,
+        team_changes::define,
         connection::define,
         records::define,
         calls::define,

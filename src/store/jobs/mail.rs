@@ -1,14 +1,18 @@
 //! Queueing mail. Deleting an invitation or a reset withdraws its mail, by a foreign key.
 
+use chrono::TimeDelta;
 use entity::{invitation, job, password_reset};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use strum_macros::{IntoStaticStr, VariantArray};
 use uuid::Uuid;
 
 use super::{Job, Kind, new_job};
+use crate::clock;
 use crate::error::{Error, Result};
 use crate::policy::Letter;
 use crate::store::db::{self, Link};
+
+const WARNING_TRIED_FOR: TimeDelta = TimeDelta::days(7);
 
 /// What the mail server refused for good.
 #[derive(Clone, Copy, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -37,7 +41,8 @@ pub async fn queue_invitation_mail(
     db::insert(link, [job]).await
 }
 
-/// In its user's lane. It needs no pace, since a user has only a few open resets.
+/// In its user's lane. One for a password needs no pace, since a user has only a few open. One for a
+/// new address can go to anyone, and so is paced like an invitation.
 pub async fn queue_reset_mail(
     link: &Link,
     recipient: &str,
@@ -45,12 +50,25 @@ pub async fn queue_reset_mail(
     reset: &password_reset::Model,
 ) -> Result<()> {
     let job = Job {
-        urgent: true,
+        urgent: reset.new_email.is_none(),
         password_reset_id: Some(reset.id),
         expires_at: Some(reset.expires_at),
         ..mail(reset.user_id, recipient, &letter)?
     };
     db::insert(link, [job]).await
+}
+
+/// Tells an address what has happened to its user's account. The user cannot withdraw it.
+pub async fn queue_warning(link: &Link, user: Uuid, recipient: &str, letter: Letter) -> Result<()> {
+    let expires_at = Some(clock::now() + WARNING_TRIED_FOR);
+    db::insert(link, [Job { urgent: true, expires_at, ..mail(user, recipient, &letter)? }]).await
+}
+
+/// All that is in a user's lane, to whichever address.
+pub async fn withdraw_mail_of(link: &Link, user: Uuid) -> Result<()> {
+    let mail = job::Entity::delete_many().filter(job::Column::Kind.eq(Kind::Mail.name()));
+    mail.filter(job::Column::Lane.eq(user.simple().to_string())).exec(link).await?;
+    Ok(())
 }
 
 /// Also finds the mail that was queued before mail referred to what it carries.

@@ -20,6 +20,23 @@ pub enum Event {
         project: Option<Uuid>,
         moved_from: Option<Uuid>,
     },
+    /// With what decided who could see it.
+    MessageDeleted {
+        company: Uuid,
+        message: Uuid,
+        project: Option<Uuid>,
+        author: Option<Uuid>,
+    },
+    MemberChanged {
+        company: Uuid,
+        user: Uuid,
+        /// As `Type.field`, if nothing changed but one value that a rule can deny.
+        only: Option<String>,
+    },
+    InvitationChanged {
+        company: Uuid,
+        invitation: Uuid,
+    },
     /// A project or a record was created, changed or deleted.
     Changed(Arc<RowChange>),
     /// Nothing of a project changed but whether this user is assigned.
@@ -71,7 +88,9 @@ pub struct Before {
 pub enum Topic {
     MessagePosted(Option<Uuid>),
     MessageChanged(Option<Uuid>),
+    MessageDeleted(Option<Uuid>),
     Changed(&'static Description, Option<Uuid>),
+    TeamChanged,
     ViewerChanged,
 }
 
@@ -81,6 +100,9 @@ impl Event {
         match *self {
             Self::MessagePosted { company, .. }
             | Self::MessageChanged { company, .. }
+            | Self::MessageDeleted { company, .. }
+            | Self::MemberChanged { company, .. }
+            | Self::InvitationChanged { company, .. }
             | Self::ProjectRestaffed { company, .. } => (Some(company), None),
             Self::Changed(ref change) => (Some(change.company), None),
             Self::Assigned { company, user } | Self::Unassigned { company, user, .. } => {
@@ -93,7 +115,8 @@ impl Event {
     /// Whether it should wake such a subscription. Whether it may be sent is decided afterwards.
     pub(super) fn concerns(&self, topic: Topic) -> bool {
         match (self, topic) {
-            (Self::MessagePosted { project, .. }, Topic::MessagePosted(only)) => {
+            (Self::MessagePosted { project, .. }, Topic::MessagePosted(only))
+            | (Self::MessageDeleted { project, .. }, Topic::MessageDeleted(only)) => {
                 only.is_none() || only == *project
             }
             (Self::MessageChanged { project, moved_from, .. }, Topic::MessageChanged(only)) => {
@@ -106,6 +129,7 @@ impl Event {
                 of.key == PROJECT
             }
             (Self::Assigned { .. } | Self::Unassigned { .. }, Topic::ViewerChanged)
+            | (Self::MemberChanged { .. } | Self::InvitationChanged { .. }, Topic::TeamChanged)
             | (Self::Rights { .. }, _) => true,
             _ => false,
         }

@@ -10,6 +10,10 @@ use crate::policy::RowRule;
 use crate::store::live::Event;
 use crate::store::read::{Order, rules};
 
+fn filter(name: &'static str, field: &'static str, doc: &'static str) -> Filter {
+    Filter { name, field, doc, has_operators: false }
+}
+
 pub fn project() -> Description {
     use entity::project::{Column, Entity};
     let assignments = Source::Links { table: "project_members", owner: "project_id" };
@@ -53,7 +57,6 @@ pub fn project() -> Description {
         Field::created_at(Column::CreatedAt).doc("When it was created."),
         Field::updated_at(Column::UpdatedAt).doc("When one of its own values last changed."),
     ];
-    let filter = |name, field, doc| Filter { name, field, doc, has_operators: false };
     Description {
         doc: "A job site, a bus route or a tax declaration, by the company's profile.",
         rule: |sight, _, rows| rules::projects(sight, rows),
@@ -111,7 +114,9 @@ pub fn message() -> Description {
         Field::choice::<MessageKind>("kind", "MessageKind", Column::Kind).doc("What it carries."),
         Field::choice::<MessageStatus>("status", "MessageStatus", Column::Status)
             .doc("How far it has been processed."),
-        Field::text("body", Column::Body).doc("The text, the photo's caption or the transcript."),
+        Field::text("body", Column::Body)
+            .searched()
+            .doc("The text, the photo's caption or the transcript."),
         Field::text("fileKey", Column::FileKey),
         Field::text("fileType", Column::FileType),
         Field::column("fileSize", Kind::Int, Column::FileSize),
@@ -121,6 +126,7 @@ pub fn message() -> Description {
         Field::new("mentions", Kind::Users { added: None }, mentions)
             .doc("Whom it mentions, by name."),
         Field::created_at(Column::CreatedAt).doc("When it was posted."),
+        Field::time("editedAt", Column::EditedAt).doc("When its author last changed its text."),
     ];
     Description {
         doc: "A text, a voice message or a photo: in a project, or in the inbox.",
@@ -129,6 +135,13 @@ pub fn message() -> Description {
         identity: Identity::Entity,
         looked_up_by: Some("Query.message"),
         ties: Ties::OwnedBy("author"),
+        filters: vec![
+            filter("kind", "kind", "Is of one of these kinds."),
+            filter("status", "status", "Has one of these statuses."),
+            filter("projectId", "project", "Is in this project."),
+            filter("authorId", "author", "Is by this user."),
+            filter("mentionId", "mentions", "Mentions this user."),
+        ],
         ..Description::of(MESSAGE, "Message", (Entity, "m"), fields)
     }
 }

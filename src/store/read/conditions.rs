@@ -24,7 +24,12 @@ pub(super) fn answerable(of: &Description) -> String {
 }
 
 pub(super) fn own_read_rule(sight: Sight, of: &Description) -> String {
-    match sight.access.settle(&sight.access.policy.rows(of.name).read, Facts::ANY_ROW) {
+    meeting(sight, of, &sight.access.policy.rows(of.name).read)
+}
+
+/// ` AND …` for the rows on which this rule holds, or nothing if it holds on all.
+pub(super) fn meeting(sight: Sight, of: &Description, rule: &Rule) -> String {
+    match sight.access.settle(rule, Facts::ANY_ROW) {
         Rule::Anyone => String::new(),
         rule => format!(" AND {}", settled(sight.model, of, &rule)),
     }

@@ -9,7 +9,7 @@ use crate::policy::{Denial, Text};
 use crate::store::Scope;
 use crate::store::db::Sql;
 use crate::store::model::keys::{beside, search_terms};
-use crate::store::model::{Datum, Description, Field, Kind, Source};
+use crate::store::model::{Datum, Description, Field, Kind, Source, USER};
 
 /// Both keep a statement well inside what the databases take.
 const MAX_CRITERIA: Exceeded = Exceeded { setting: "filter-conditions", value: 200 };
@@ -170,8 +170,14 @@ impl Writer<'_> {
         let values = operands.iter().map(|it| self.bind(key, field, it));
         let list = joined(values.collect::<Result<_>>()?, ", ", "(NULL)");
         Ok(match field.source {
+            // A list leaves out the users whom the caller may not see, so none of them matches.
             Source::Links { table, owner } => format!(
-                "EXISTS (SELECT 1 FROM {table} x WHERE x.{owner} = {id} AND x.user_id IN {list})"
+                "EXISTS (SELECT 1 FROM {table} x WHERE x.{owner} = {id} AND x.user_id IN {list} AND {})",
+                rules::refers_to_visible(
+                    self.scope.sight(),
+                    "x.user_id",
+                    &self.scope.model()[USER]
+                )
             ),
             _ => format!("{column} IN {list}"),
         })

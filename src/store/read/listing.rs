@@ -86,7 +86,7 @@ impl Listing {
     }
 
     /// Filtering or sorting by a denied field is refused like the field.
-    fn narrowed_to(mut self, scope: &Scope, list: &ListRequest) -> Result<Self> {
+    pub fn narrowed_to(mut self, scope: &Scope, list: &ListRequest) -> Result<Self> {
         if let Some((sort, descending)) = list.sort {
             let field = self.of.field(sort.field)?;
             scope.access().require_on_every_row(field.coordinate, self.of.any_row())?;

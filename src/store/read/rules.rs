@@ -2,7 +2,7 @@
 //! caller has it in its WHERE clause. `$1` is the active company and `$2` is the caller.
 
 use super::{conditions, declared};
-use crate::policy::{Access, Permission, Reach};
+use crate::policy::{Access, Facts, Permission, Reach};
 use crate::store::model::{CLIENT, Description, MESSAGE, Model, PROJECT, USER};
 
 /// A caller's rights, and the types that they are rights to.
@@ -131,6 +131,11 @@ pub fn unfiled_messages(access: &Access) -> String {
     format!("m.company_id = $1 AND m.project_id IS NULL AND {reached}")
 }
 
+/// Of `messages m` in no project, by the caller.
+pub fn own_unfiled_messages(access: &Access) -> String {
+    unfiled_messages(access) + " AND m.author_id = $2"
+}
+
 /// Of `messages m`.
 pub fn messages(sight: Sight) -> String {
     format!(
@@ -138,6 +143,31 @@ pub fn messages(sight: Sight) -> String {
         messages_in(sight, "m.project_id", Rows::One),
         unfiled_messages(sight.access)
     )
+}
+
+/// Of `messages m`: what `projects { messages }`, `inbox` and `viewer { unfiledMessages }` give
+/// together. A policy that closes one of those closes its part here.
+pub fn listed_messages(sight: Sight) -> String {
+    let (access, project) = (sight.access, &sight.model[PROJECT]);
+    let mut parts = Vec::new();
+    if access.allows_operation("Query.projects") {
+        let is_open = conditions::meeting(sight, project, access.policy.rule("Project.messages"));
+        let listed = projects(sight, Rows::Many) + &is_open;
+        parts.push(match is_open.is_empty() && sees_all(sight, project) {
+            true => "m.project_id IS NOT NULL".to_owned(),
+            false => has_row("projects p", "p.id", "m.project_id", &listed, Rows::Many),
+        });
+    }
+    if access.allows_operation("Query.inbox") {
+        parts.push(unfiled_messages(access));
+    }
+    if access.allows_operation("Query.viewer")
+        && access.allows_field("Viewer.unfiledMessages", Facts::OWN_ROW)
+    {
+        parts.push(own_unfiled_messages(access));
+    }
+    let any = if parts.is_empty() { "FALSE".to_owned() } else { parts.join(") OR (") };
+    format!("m.company_id = $1 AND (({any}))")
 }
 
 /// Of `invitations i`.
@@ -187,6 +217,9 @@ pub fn members(access: &Access) -> String {
 pub fn own_memberships(access: &Access) -> String {
     format!("ms.user_id = $2 AND ms.deactivated_at IS NULL AND {}", declared::role_anywhere(access))
 }
+
+/// Of `sessions s`.
+pub const OWN_SESSIONS: &str = "s.user_id = $2";
 
 const IS_MEMBER: &str =
     "EXISTS (SELECT 1 FROM memberships ms WHERE ms.user_id = u.id AND ms.company_id = $1)";

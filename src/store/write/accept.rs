@@ -80,6 +80,7 @@ impl Scope {
                 return Err(Error::Conflict);
             }
             let now = clock::now();
+            let used = Event::InvitationChanged { company: company.id, invitation: invitation.id };
             db::insert(link, [new_membership(company.id, user, invitation.role)]).await?;
             db::update(
                 link,
@@ -92,7 +93,8 @@ impl Scope {
                 .await?;
             Ok(Change::logged(session, Entry::new(company.id, "Member", user, &["role"]).by(user))
                 .tell([notice])
-                .publish([Event::Rights { company: Some(company.id), user: Some(user) }]))
+                .publish([Event::Rights { company: Some(company.id), user: Some(user) }])
+                .publish([Event::MemberChanged { company: company.id, user, only: None }, used]))
         })
         .await
     }

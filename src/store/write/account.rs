@@ -80,13 +80,17 @@ pub async fn start_session(
     Ok((token, session))
 }
 
-/// Ends a user's sessions but one, and with them every password reset that is under way.
+/// Ends a user's sessions but one, and with them every reset or change of address that is under way.
 pub async fn end_sessions(link: &Link, user: Uuid, except: Option<Uuid>) -> Result<Event> {
     let sessions = session::Entity::delete_many().filter(session::Column::UserId.eq(user));
     sessions.filter(session::Column::Id.ne(except.unwrap_or_default())).exec(link).await?;
     let resets = password_reset::Entity::delete_many();
     resets.filter(password_reset::Column::UserId.eq(user)).exec(link).await?;
     Ok(Event::Rights { company: None, user: Some(user) })
+}
+
+fn wrong_password() -> Error {
+    input::invalid("currentPassword", Text::WrongPassword)
 }
 
 impl Scope {
@@ -130,17 +134,6 @@ impl Scope {
         .await
     }
 
-    pub async fn sign_out(&self) -> Result<()> {
-        self.write(&[], async |scope| {
-            if let Some(id) = scope.session_id() {
-                session::Entity::delete_by_id(id).exec(scope.link()).await?;
-            }
-            Ok(Change::unlogged(())
-                .publish([Event::Rights { company: None, user: scope.caller.user_id }]))
-        })
-        .await
-    }
-
     pub async fn change_password(
         &self,
         throttle: &Throttle,
@@ -148,16 +141,10 @@ impl Scope {
         current: &str,
         new: &str,
     ) -> Result<()> {
-        let wrong = || input::invalid("currentPassword", Text::WrongPassword);
-        let user = self.stored_user(self.caller.require_user()?).await?;
-        let email = user.email.clone();
-        let user = self
-            .check_password(throttle, from, &email, Some(user), current)
-            .await?
-            .ok_or_else(wrong)?;
+        let user = self.require_password(throttle, from, current).await?;
         let password_hash = Some(self.hash_password(input::password("newPassword", new)?).await?);
         self.write(&[], async |scope| {
-            let user = scope.with_unchanged_password(&user).await?.ok_or_else(wrong)?;
+            let user = scope.require_same_password(&user).await?;
             let ended = end_sessions(scope.link(), user.id, scope.session_id()).await?;
             db::update(
                 scope.link(),
@@ -181,11 +168,13 @@ impl Scope {
                 checked(phone, |it| input::optional_text("phone", it))?,
             );
             let id = user.id;
-            if !changed.0.is_empty() {
-                (user.name_key, user.name_order) = (search_key(&user.name), name_order(&user.name));
-                db::update(scope.link(), user::Model { updated_at: clock::now(), ..user }).await?;
+            if changed.0.is_empty() {
+                return Ok(Change::unlogged(id));
             }
-            Ok(Change::unlogged(id))
+            (user.name_key, user.name_order) = (search_key(&user.name), name_order(&user.name));
+            db::update(scope.link(), user::Model { updated_at: clock::now(), ..user }).await?;
+            let only = (changed.0 == ["phone"]).then_some("User.phone");
+            Ok(Change::unlogged(id).publish(scope.news_for_teams_of(id, only).await?))
         })
         .await
     }
@@ -231,11 +220,22 @@ impl Scope {
         Ok(self.caller.expires_at.filter(|_| !is_full))
     }
 
-    fn session_id(&self) -> Option<Uuid> {
-        match self.caller.credential {
-            Credential::Session(id) => Some(id),
-            _ => None,
-        }
+    /// The caller's user, if this is their password.
+    pub(super) async fn require_password(
+        &self,
+        throttle: &Throttle,
+        from: IpAddr,
+        current: &str,
+    ) -> Result<user::Model> {
+        let user = self.stored_user(self.caller.require_user()?).await?;
+        let email = user.email.clone();
+        let user = self.check_password(throttle, from, &email, Some(user), current).await?;
+        user.ok_or_else(wrong_password)
+    }
+
+    /// That user again, under the lock.
+    pub(super) async fn require_same_password(&self, checked: &user::Model) -> Result<user::Model> {
+        self.with_unchanged_password(checked).await?.ok_or_else(wrong_password)
     }
 
     /// The user, if there is one and the password is theirs. Both failures cost the same.

@@ -5,6 +5,7 @@ use sea_orm::EntityTrait;
 use uuid::Uuid;
 
 use super::change::{Change, Changed, Entry, named};
+use super::messages::with_search_key;
 use super::{Inputs, NewRow, Uploads};
 use crate::clock;
 use crate::error::{Error, Result};
@@ -12,7 +13,9 @@ use crate::input;
 use crate::policy::{Facts, Happening};
 use crate::store::live::Event;
 use crate::store::model::{Fields, MESSAGE, PROJECT, Record};
-use crate::store::{Caller, Scope, db, is_unfiled_by, takes_transcript_from};
+use crate::store::{Caller, DECIDING_FIELDS, Scope, db, is_unfiled_by, takes_transcript_from};
+
+type Condition = fn(&Record, &Caller) -> Result<bool>;
 
 impl Scope {
     pub async fn set_transcript(
@@ -95,22 +98,32 @@ impl Scope {
         self.save_message(Change::logged(id, entry), message, &["project"], moved_from).await
     }
 
+    /// One that does not qualify is not found.
     async fn stored_message(
         &self,
         id: Uuid,
-        qualifies: fn(&Record, &Caller) -> Result<bool>,
+        qualifies: Condition,
     ) -> Result<(message::Model, Facts<'static>)> {
-        let fields = self.model()[MESSAGE].fields_named(&["kind", "project"])?;
+        self.stored_message_or(Error::NotFound, id, qualifies).await
+    }
+
+    pub(super) async fn stored_message_or(
+        &self,
+        refusal: Error,
+        id: Uuid,
+        qualifies: Condition,
+    ) -> Result<(message::Model, Facts<'static>)> {
+        let fields = self.model()[MESSAGE].fields_named(&DECIDING_FIELDS)?;
         let visible = self.require(MESSAGE, id, fields).await?;
         if !qualifies(&visible, &self.caller)? {
-            return Err(Error::NotFound);
+            return Err(refusal);
         }
         let row = visible.facts(&self.caller)?.ties();
         let message = message::Entity::find_by_id(id).one(self.link()).await?;
         Ok((message.ok_or(Error::NotFound)?, row))
     }
 
-    async fn save_message(
+    pub(super) async fn save_message(
         &self,
         change: Change<Uuid>,
         message: message::Model,
@@ -119,7 +132,8 @@ impl Scope {
     ) -> Result<Change<Uuid>> {
         let message::Model { id, company_id: company, project_id: project, .. } = message;
         let notice = self.notice_of(MESSAGE, Happening::Updated, id, changed).await?;
-        db::update(self.link(), message::Model { updated_at: clock::now(), ..message }).await?;
+        let message = message::Model { updated_at: clock::now(), ..message };
+        db::update(self.link(), with_search_key(message)).await?;
         let event = Event::MessageChanged { company, message: id, project, moved_from };
         Ok(change.publish([event]).tell([notice]))
     }

@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::input;
 use crate::policy::Links;
 use crate::store::jobs::queue_invitation_mail;
+use crate::store::live::Event;
 use crate::store::model::{Fields, INVITATION, Record};
 use crate::store::{Scope, db};
 
@@ -71,10 +72,9 @@ impl Scope {
         self.write(&[], async |scope| {
             scope.managed_invitation(id).await?;
             invitation::Entity::delete_by_id(id).exec(scope.link()).await?;
-            Ok(Change::logged(
-                id,
-                Entry::new(scope.caller.require_company()?, "Invitation", id, &[]),
-            ))
+            let company = scope.caller.require_company()?;
+            Ok(Change::logged(id, Entry::new(company, "Invitation", id, &[]))
+                .publish([Event::InvitationChanged { company, invitation: id }]))
         })
         .await
     }
@@ -100,8 +100,10 @@ impl Scope {
             return Err(Error::Conflict);
         }
         let sent = self.send_invitation(links, &company, email, role, replaces).await?;
-        let entry = Entry::new(company.id, "Invitation", sent.invitation.id(), fields);
-        Ok(Change::logged(sent, entry).mailed(links.is_some()))
+        let (company, invitation) = (company.id, sent.invitation.id());
+        Ok(Change::logged(sent, Entry::new(company, "Invitation", invitation, fields))
+            .publish([Event::InvitationChanged { company, invitation }])
+            .mailed(links.is_some()))
     }
 
     /// Deactivated members count too.

@@ -13,7 +13,13 @@ use crate::input;
 use crate::policy::{Facts, Happening, Permission, Text};
 use crate::store::Scope;
 use crate::store::live::Event;
+use crate::store::model::keys::search_key;
 use crate::store::model::{Datum, Fields, MESSAGE, PROJECT};
+
+/// As it is stored.
+pub(super) fn with_search_key(message: message::Model) -> message::Model {
+    message::Model { body_key: message.body.as_deref().map(search_key), ..message }
+}
 
 impl Scope {
     pub async fn post_message(&self, mut inputs: Inputs) -> Result<Uuid> {
@@ -102,9 +108,11 @@ impl Scope {
                 MessageStatus::Done
             },
             body: None,
+            body_key: None,
             file_key: None,
             file_type: None,
             file_size: None,
+            edited_at: None,
             created_at: now,
             updated_at: now,
         })
@@ -117,7 +125,7 @@ impl Scope {
         let fields: Vec<_> =
             sets.iter().map(|field| field.trim_start_matches("Message.")).collect();
         let mut change = Change::logged(id, Entry::new(company, "Message", id, &fields));
-        change.new_rows.insert([message]);
+        change.new_rows.insert([with_search_key(message)]);
         let notice = self.notice_of(MESSAGE, Happening::Created, id, &fields).await?;
         Ok(change.publish([Event::MessagePosted { company, message: id, project }]).tell([notice]))
     }

@@ -15,15 +15,40 @@ use crate::policy::Language;
 use crate::policy::Links;
 use crate::store::Scope;
 use crate::store::access::oldest_membership;
-use crate::store::db::{self, Lock};
+use crate::store::db::{self, Link, Lock};
 use crate::store::jobs;
 
 const GOOD_FOR: TimeDelta = TimeDelta::hours(1);
 /// Further requests are dropped in silence, so that nobody can flood a stranger's mailbox.
 const MAX_OPEN_RESETS: usize = 5;
 
-fn open_resets() -> Select<password_reset::Entity> {
+/// Those for a password and those for a new address.
+pub(super) fn open_tokens() -> Select<password_reset::Entity> {
     password_reset::Entity::find().filter(password_reset::Column::ExpiresAt.gt(clock::now()))
+}
+
+fn open_resets() -> Select<password_reset::Entity> {
+    open_tokens().filter(password_reset::Column::NewEmail.is_null())
+}
+
+/// Stores a token that is to be mailed, and returns it with its row.
+pub(super) async fn open_token(
+    link: &Link,
+    user_id: Uuid,
+    new_email: Option<String>,
+) -> Result<(String, password_reset::Model)> {
+    let (token, now) = (token::generate()?, clock::now());
+    let row = password_reset::Model {
+        id: Uuid::now_v7(),
+        token_hash: token::hash(&token).to_vec(),
+        user_id,
+        new_email,
+        expires_at: now + GOOD_FOR,
+        created_at: now,
+        updated_at: now,
+    };
+    db::insert(link, [row.clone()]).await?;
+    Ok((token, row))
 }
 
 impl Scope {
@@ -42,24 +67,19 @@ impl Scope {
         self.transact(Lock::User(user.id), &[], async |scope| {
             let (link, policy) = (scope.link(), &scope.access().policy);
             let open = open_resets().filter(password_reset::Column::UserId.eq(user.id));
-            if open.all(link).await?.len() >= MAX_OPEN_RESETS {
+            // The address may have changed before the lock was taken.
+            let now = user::Entity::find_by_id(user.id).one(link).await?;
+            if now.is_none_or(|it| it.email != user.email)
+                || open.all(link).await?.len() >= MAX_OPEN_RESETS
+            {
                 return Ok(Change::unlogged(()));
             }
-            let (token, now) = (token::generate()?, clock::now());
-            let reset = password_reset::Model {
-                id: Uuid::now_v7(),
-                token_hash: token::hash(&token).to_vec(),
-                user_id: user.id,
-                expires_at: now + GOOD_FOR,
-                created_at: now,
-                updated_at: now,
-            };
+            let (token, reset) = open_token(link, user.id, None).await?;
             let company = oldest_membership(link, user.id).await?.unwrap_or_default();
             let company = company::Entity::find_by_id(company).one(link).await?;
             let profile = company.and_then(|it| policy.profile(it.profile));
             let language = profile.map_or(fallback, |it| it.language);
             let letter = links.password_reset(policy, language, &token);
-            db::insert(link, [reset.clone()]).await?;
             jobs::queue_reset_mail(link, &user.email, letter, &reset).await?;
             Ok(Change::unlogged(()).mailed(true))
         })

@@ -119,16 +119,20 @@ impl Scope {
 
             // A company that only invited the address does not learn the user's id.
             let mut subjects = BTreeMap::new();
+            let mut news = scope.news_for_teams_of(id, None).await?;
             for (company, invitation) in scope.erase_address(&user).await? {
+                news.push(Event::InvitationChanged { company, invitation });
                 subjects.insert(company, ("Invitation", invitation));
             }
             subjects.extend(memberships.iter().map(|it| (it.company_id, ("User", id))));
             let entry = |(company, (kind, subject))| Entry::new(company, kind, subject, &[]);
+            jobs::withdraw_mail_of(link, id).await?;
             user::Entity::delete_by_id(id).exec(link).await?;
             Ok(Change::unlogged(id)
                 .log(subjects.into_iter().map(entry))
                 .publish([Event::Rights { company: None, user: Some(id) }])
                 .publish(assigned.into_iter().map(restaffed))
+                .publish(news)
                 .tell(notices))
         })
         .await

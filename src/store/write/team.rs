@@ -130,8 +130,11 @@ impl Scope {
                 note.into_iter().fold(Entry::new(company, "Member", user, &[field]), Entry::note);
             let event = touches_rights
                 .then_some(Event::Rights { company: Some(company), user: Some(user) });
+            // Whatever the rules say, a role shows, and `User.active` tells of a deactivation.
+            let only = matches!(field, "toggles" | "hourlyRateCents").then(|| sets.to_owned());
             Ok(Change::logged(scope.require(MEMBER, user, Fields::ALL).await?, entry)
                 .publish(event)
+                .publish([Event::MemberChanged { company, user, only }])
                 .tell([scope.notice_of(MEMBER, Happening::Updated, user, &[field]).await?]))
         })
         .await
@@ -160,6 +163,7 @@ impl Scope {
         Ok(Change::logged(result, Entry::new(company, "Member", user, &[]))
             .tell(notices)
             .publish([Event::Rights { company: Some(company), user: Some(user) }])
+            .publish([Event::MemberChanged { company, user, only: None }])
             .publish(projects.into_iter().map(|project| Event::ProjectRestaffed {
                 company,
                 project,
@@ -179,6 +183,21 @@ impl Scope {
             self.notice(company, MEMBER, Happening::Deleted, vec![(user, Vec::new())]).await?,
             self.notice(company, PROJECT, Happening::Updated, restaffed).await?,
         ])
+    }
+
+    /// For each company that lists this user as a member. `only` is as in the event.
+    pub(super) async fn news_for_teams_of(
+        &self,
+        user: Uuid,
+        only: Option<&str>,
+    ) -> Result<Vec<Event>> {
+        let sql = self
+            .link()
+            .sql()
+            .with(user)
+            .text("SELECT company_id FROM memberships WHERE user_id = $1");
+        let event = |company| Event::MemberChanged { company, user, only: only.map(str::to_owned) };
+        self.link().rows(&sql, |row| row.get(0).map(event)).await
     }
 
     pub(super) fn require_fitting(&self, role: Role) -> Result<()> {

@@ -87,6 +87,9 @@ impl Schema {
             "All conditions must hold. Filtering by a denied field is refused like the field.",
             &keys,
         );
+        if of.sorts.is_empty() {
+            return;
+        }
         self.input(
             order,
             "Without it: CREATED_AT, DESC. Empty values come last in both directions.",

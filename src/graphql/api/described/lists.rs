@@ -14,6 +14,7 @@ use crate::store::{ListRequest, Under};
 fn signature(list: &str, of: &Description) -> &'static str {
     let name = of.name;
     let more = match (of.filters.is_empty(), of.fields.iter().any(|field| field.is_searched)) {
+        (false, _) if of.sorts.is_empty() => format!(", filter: {name}Filter"),
         (false, _) => format!(", filter: {name}Filter, orderBy: {name}Order"),
         (true, true) => ", search: String".to_owned(),
         (true, false) => String::new(),
@@ -73,7 +74,7 @@ async fn pages(call: Call, rows: Vec<Arc<Record>>, under: Under) -> Values {
 
 impl Call {
     /// What this field's arguments ask of a list of this type.
-    fn list(&self, of: Type) -> Result<ListRequest<'_>> {
+    pub(in crate::graphql::api) fn list(&self, of: Type) -> Result<ListRequest<'_>> {
         let of = &self.scope.model()[of];
         let order: Args = self.args().optional("orderBy").unwrap_or_default();
         let sort = order

@@ -58,7 +58,7 @@ impl ObjectBuilder<'_, Record> {
         derive: for<'r> fn([&'r Datum; N], &Call) -> Value<'r>,
     ) -> Self {
         let of: &'static Description = self.object.records.expect("the rows are described");
-        let from = from.map(|name| of.declared(name));
+        let (names, from) = (from, from.map(|name| of.declared(name)));
         let derived = self.fallible(signature, description, move |record, call| {
             let mut values = [&Datum::Null; N];
             for (value, field) in values.iter_mut().zip(from) {
@@ -66,12 +66,19 @@ impl ObjectBuilder<'_, Record> {
             }
             Ok(derive(values, call))
         });
-        derived.with(|derived| {
-            derived.reads = derived.reads | from.into_iter().map(Field::alone).collect();
+        derived.reading(&names).with(|derived| {
             let guarded = from.into_iter().filter(|it| it.is_served && !it.is_required);
             derived
                 .gives_away
                 .extend(guarded.filter(|_| derived.signature.ty.nullable).map(|it| it.coordinate));
+        })
+    }
+
+    /// For the field that was added last: these are always read for it.
+    pub fn reading(self, names: &[&str]) -> Self {
+        let of: &'static Description = self.object.records.expect("the rows are described");
+        self.with(|it| {
+            it.reads = it.reads | names.iter().map(|name| of.declared(name).alone()).collect()
         })
     }
 
