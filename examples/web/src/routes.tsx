@@ -1,5 +1,6 @@
 // Which page a path shows. Whether the caller may open it is the server's answer: see RouteGuard.
 import { Route, Routes, useSearchParams } from "react-router";
+import { SettingsPage } from "./account/Settings";
 import { ActivityPage } from "./activity/Activity";
 import { ClientPage } from "./clients/ClientPage";
 import { ClientsPage } from "./clients/ClientsPage";
@@ -11,7 +12,6 @@ import { RecordPage } from "./messages/RecordPage";
 import { ActivationPage } from "./pages/ActivationPage";
 import { DashboardPage } from "./pages/DashboardPage";
 import { NotFoundPage } from "./pages/NotFoundPage";
-import { SettingsPage } from "./pages/Settings";
 import { AdminPage, PlatformPage } from "./platform/pages";
 import { ProjectPage } from "./projects/ProjectPage";
 import { ProjectsPage } from "./projects/ProjectsPage";

@@ -63,6 +63,28 @@ test("a session that ended while the app was closed leads to sign-in", async ({ 
   expect(await page.locator("body").innerText()).not.toMatch(/Berechtigung|Kein Zugriff/);
 });
 
+test("another session is listed in the settings, and ended there", async ({ page, otherPage }) => {
+  await signIn(otherPage, "admin@example.com");
+  await signIn(page, "admin@example.com", "/profile");
+  const sessions = card(page, "Sitzungen").getByRole("listitem");
+  await expect(sessions).toHaveText([/Dieser Browser/, /Abmelden/]);
+
+  await sessions.getByRole("button").click();
+
+  await expect(heading(otherPage)).toHaveText("Anmelden");
+  await expect(sessions).toHaveText([/Dieser Browser/]);
+});
+
+test("without a mail server, the form for a new address says whom to ask", async ({ page }) => {
+  await signIn(page, "admin@example.com", "/profile");
+  const form = card(page, "E-Mail-Adresse ändern");
+  await form.getByLabel("Neue Adresse").fill("new@example.com");
+  await form.getByLabel("Aktuelles Passwort").fill(PASSWORD);
+  await form.getByRole("button").click();
+
+  await expect(form.getByRole("alert")).toContainText("Bitten Sie den Betreiber");
+});
+
 test("switching company shows nothing of the previous one, not even for a moment", async ({ page }) => {
   await signIn(page, "monteur@example.com", "/app/projects");
   await expect(link(page, "Backstube verkabeln")).toBeVisible();
@@ -106,7 +128,6 @@ test("a new address accepts an invitation, once", async ({ page, otherPage }) =>
   await button(page, "Einladung annehmen").click();
 
   await expect(page.getByText("Noch keine Projekte zugewiesen")).toBeVisible();
-  await otherPage.reload();
   await expect(card(otherPage, "Mitglieder")).toContainText("Lehrling");
   await page.goto(invitationLink);
   await expect(heading(page)).toHaveText("Diese Einladung gilt nicht mehr");

@@ -26,6 +26,7 @@ export function createCache() {
           "projects",
           "clients",
           "inbox",
+          "messages",
           "members",
           "invitations",
           "activity",

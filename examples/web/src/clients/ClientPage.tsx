@@ -68,7 +68,10 @@ export function ClientPage() {
         </DialogButton>
       </Control>
       <Control permission="CLIENT_DELETE" can={client.canDelete}>
-        <DeleteButton name={client.name} run={() => deleteClient({ id }).then(() => navigate("/clients"))} />
+        <DeleteButton
+          question={t.reallyDelete(client.name)}
+          run={() => deleteClient({ id }).then(() => navigate("/clients"))}
+        />
       </Control>
     </>
   );

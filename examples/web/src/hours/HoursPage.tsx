@@ -1,4 +1,7 @@
 // The hours of examples/timesheets: the caller's own or everybody's, whichever the server sends.
+import { useApolloClient } from "@apollo/client/react";
+import { useEffect } from "react";
+import { reload } from "../api/client";
 import { useChange, useData } from "../api/hooks";
 import { graphql } from "../gql";
 import { Control } from "../shell/Control";
@@ -43,6 +46,9 @@ const CREATE = graphql(`
   }
 `);
 
+/** A receipt's URL is good for 15 minutes. */
+const RENEW_MILLISECONDS = 10 * 60_000;
+
 /** The user's own day, which near midnight is not UTC's. */
 function today() {
   const now = new Date();
@@ -79,6 +85,12 @@ function NewEntryForm({ close }: { close: () => void }) {
 export function HoursPage() {
   const t = useTexts();
   const { data, loadMore } = useData(TIME_ENTRIES, { first: 25 });
+  const client = useApolloClient();
+
+  useEffect(() => {
+    const timer = setInterval(() => void reload(client), RENEW_MILLISECONDS);
+    return () => clearInterval(timer);
+  }, [client]);
 
   const actions = (
     <Control permission="TIME_LOG">

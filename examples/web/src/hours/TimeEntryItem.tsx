@@ -89,7 +89,7 @@ export function TimeEntryItem({ entry }: { entry: TimeEntryFragment }) {
         )}
         <NextStep entry={entry} />
         {entry.canEdit && <EditButton>{(close) => <TimeEntryForm entry={entry} close={close} />}</EditButton>}
-        {entry.canDelete && <DeleteButton name={name} run={() => deleteEntry({ id })} />}
+        {entry.canDelete && <DeleteButton question={t.reallyDelete(name)} run={() => deleteEntry({ id })} />}
       </div>
     </li>
   );

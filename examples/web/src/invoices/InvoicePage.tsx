@@ -120,7 +120,7 @@ export function InvoicePage({ id }: { id: string }) {
       )}
       {invoice.canDelete && (
         <DeleteButton
-          name={invoice.number}
+          question={t.reallyDelete(invoice.number)}
           run={() => deleteInvoice({ id }).then(() => navigate("/app/invoices"))}
         />
       )}

@@ -68,6 +68,7 @@ export function NewLineButton({ invoiceId }: { invoiceId: string }) {
 }
 
 export function InvoiceLineItem({ line }: { line: InvoiceLineFragment }) {
+  const t = useTexts();
   const format = useFormat();
   const update = useChange(UPDATE);
   const deleteLine = useChange(DELETE);
@@ -88,7 +89,7 @@ export function InvoiceLineItem({ line }: { line: InvoiceLineFragment }) {
             )}
           </EditButton>
         )}
-        {line.canDelete && <DeleteButton name={text} run={() => deleteLine({ id })} />}
+        {line.canDelete && <DeleteButton question={t.reallyDelete(text)} run={() => deleteLine({ id })} />}
       </div>
       <span className="figure">{format.money(line.amountCents)}</span>
     </li>

@@ -11,6 +11,9 @@ graphql(`
     kind
     body
     createdAt
+    editedAt
+    canEdit
+    canDelete
     attachment {
       url
     }

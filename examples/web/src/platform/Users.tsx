@@ -65,7 +65,7 @@ export function Users() {
                 />
               </Control>
               <Control permission="USER_DELETE" can={id !== viewer.user.id}>
-                <DeleteButton name={name} run={() => deleteUser({ id })} />
+                <DeleteButton question={t.reallyDelete(name)} run={() => deleteUser({ id })} />
               </Control>
             </div>
           </li>

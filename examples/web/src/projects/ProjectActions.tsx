@@ -61,7 +61,7 @@ export function ProjectActions({ project }: { project: ProjectDetailsFragment })
       </Control>
       <Control permission="PROJECT_DELETE" can={project.canDelete}>
         <DeleteButton
-          name={project.name}
+          question={t.reallyDelete(project.name)}
           run={() => deleteProject({ id }).then(() => navigate(paths.list))}
         />
       </Control>

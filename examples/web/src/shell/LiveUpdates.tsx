@@ -29,6 +29,18 @@ const MESSAGE_CHANGED = graphql(`
     }
   }
 `);
+const MESSAGE_DELETED = graphql(`
+  subscription MessageDeleted {
+    messageDeleted
+  }
+`);
+const TEAM_CHANGED = graphql(`
+  subscription TeamChanged {
+    teamChanged {
+      subjectId
+    }
+  }
+`);
 const MESSAGE_POSTED = graphql(`
   subscription MessagePosted {
     messagePosted {
@@ -70,6 +82,8 @@ function useReloadOn(subscription: DocumentNode, wanted = true) {
 function CompanyUpdates() {
   useReloadOn(PROJECT_CHANGED);
   useReloadOn(MESSAGE_CHANGED);
+  useReloadOn(MESSAGE_DELETED);
+  useReloadOn(TEAM_CHANGED, useHolds("TEAM_MANAGE", "TEAM_INVITE"));
   // A server without the timesheets model has neither these permissions nor these subscriptions.
   useReloadOn(TIME_ENTRY_CHANGED, useHolds("TIME_LOG", "TIME_VIEW_ALL"));
   useReloadOn(INVOICE_CHANGED, useHolds("INVOICE_VIEW"));

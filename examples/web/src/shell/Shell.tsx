@@ -1,10 +1,11 @@
 // The frame around every signed-in page: a sidebar, or on a phone a top bar and a tab bar.
 import { useMutation } from "@apollo/client/react";
-import { LogOut } from "lucide-react";
+import { LogOut, Search } from "lucide-react";
 import { useNavigate } from "react-router";
+import { Settings } from "../account/Settings";
 import { setSession } from "../api/session";
 import { graphql } from "../gql";
-import { Settings } from "../pages/Settings";
+import { MessageSearch } from "../messages/MessageSearch";
 import { Pages } from "../routes";
 import { useTexts } from "../texts";
 import { Action } from "../ui/Action";
@@ -68,6 +69,11 @@ export function Shell() {
           >
             {() => <Settings />}
           </DialogButton>
+          {company && (
+            <DialogButton className="quiet" title={t.searchMessages} icon={<Search />}>
+              {(close) => <MessageSearch close={close} />}
+            </DialogButton>
+          )}
           <SignOutButton />
         </div>
       </header>

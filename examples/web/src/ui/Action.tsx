@@ -47,10 +47,10 @@ export function Action({ run, confirm, label, className, children }: ActionProps
   );
 }
 
-export function DeleteButton({ name, run }: { name: string; run: () => Promise<unknown> }) {
+export function DeleteButton({ question, run }: { question: string; run: () => Promise<unknown> }) {
   const t = useTexts();
   return (
-    <Action className="danger" label={t.delete} confirm={t.reallyDelete(name)} run={run}>
+    <Action className="danger" label={t.delete} confirm={question} run={run}>
       <Trash2 />
     </Action>
   );

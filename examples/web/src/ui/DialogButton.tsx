@@ -1,6 +1,6 @@
 // A button that opens a native modal dialog, which brings the focus trap and Escape with it.
 import { Pencil, X } from "lucide-react";
-import { useEffect, useState, type ReactNode } from "react";
+import { useEffect, useState, type ReactNode, type SyntheticEvent } from "react";
 import { createPortal } from "react-dom";
 import { useLocation, useNavigate } from "react-router";
 import { useTexts } from "../texts";
@@ -27,7 +27,9 @@ export function DialogButton({ title, label = title, icon, className, openAt, ch
   useEffect(() => dialog?.showModal(), [dialog]);
 
   const close = () => dialog?.close();
-  function closed() {
+  function closed(event: SyntheticEvent) {
+    // React would pass it on to a dialog that this one was opened from.
+    event.stopPropagation();
     setClicked(false);
     if (linked) void navigate("..", { relative: "path", replace: true });
   }

@@ -98,6 +98,19 @@ export function Field({ label, hint, ...input }: Named & ComponentProps<"input">
   );
 }
 
+export function CurrentPasswordField() {
+  const t = useTexts();
+  return (
+    <Field
+      label={t.currentPassword}
+      name="currentPassword"
+      type="password"
+      autoComplete="current-password"
+      required
+    />
+  );
+}
+
 export function NewPasswordField({ name }: { name: string }) {
   const t = useTexts();
   return (

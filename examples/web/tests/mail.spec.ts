@@ -1,9 +1,9 @@
-// A forgotten password, from the form through the mail to the new session.
+// A forgotten password and a new address, from the form through the mail to its link.
 import { once } from "node:events";
 import { createServer, type AddressInfo } from "node:net";
 import { createInterface } from "node:readline";
 import { expect } from "@playwright/test";
-import { button, heading, test as base } from "./fixtures.ts";
+import { button, card, fillSignInForm, heading, PASSWORD, signIn, test as base } from "./fixtures.ts";
 
 const test = base.extend<{ mailbox: { port: number; lines: string[] } }>({
   // Just enough SMTP to take a mail.
@@ -37,9 +37,14 @@ const test = base.extend<{ mailbox: { port: number; lines: string[] } }>({
     ]),
 });
 
+/** The path of the mailed link that starts with `page`, or "" until it has come. */
+function mailedPath(lines: string[], page: string) {
+  const mail = lines.join("\n").replaceAll("=\n", "");
+  return new RegExp(`(${page}/\\S+)\\s`).exec(mail)?.[1] ?? "";
+}
+
 test("the link in the reset mail sets a password and signs in, once", async ({ page, mailbox }) => {
-  const mail = () => mailbox.lines.join("\n").replaceAll("=\n", "");
-  const resetPath = () => /(\/reset-password\/\S+)\s/.exec(mail())?.[1] ?? "";
+  const resetPath = () => mailedPath(mailbox.lines, "/reset-password");
   async function followLink() {
     await page.goto(resetPath());
     await page.getByLabel("Neues Passwort").fill("a new password");
@@ -57,4 +62,27 @@ test("the link in the reset mail sets a password and signs in, once", async ({ p
 
   await followLink();
   await expect(page.getByRole("alert")).toContainText(/nicht gefunden/i);
+});
+
+test("a new address counts once its link is confirmed, after signing in", async ({
+  page,
+  otherPage,
+  mailbox,
+}) => {
+  const confirmPath = () => mailedPath(mailbox.lines, "/confirm-email");
+  await signIn(page, "admin@example.com", "/profile");
+  const form = card(page, "E-Mail-Adresse ändern");
+  await form.getByLabel("Neue Adresse").fill("new@example.com");
+  await form.getByLabel("Aktuelles Passwort").fill(PASSWORD);
+  await form.getByRole("button").click();
+  await expect.poll(confirmPath).not.toBe("");
+
+  await otherPage.goto(confirmPath());
+  await fillSignInForm(otherPage, "admin@example.com");
+  await button(otherPage, "Neue Adresse bestätigen").click();
+
+  await expect(otherPage.getByRole("alert")).toHaveText("Ihre Adresse wurde geändert.");
+  await expect(heading(page)).toHaveText("Anmelden");
+  await fillSignInForm(page, "new@example.com");
+  await expect(form).toContainText("new@example.com");
 });

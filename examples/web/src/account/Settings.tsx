@@ -6,9 +6,11 @@ import { Control } from "../shell/Control";
 import { useViewer } from "../shell/viewer";
 import { useTexts } from "../texts";
 import { LanguageSwitch } from "../texts/LanguageSwitch";
-import { Field, Form, NewPasswordField, TextArea, type Values } from "../ui/Form";
+import { CurrentPasswordField, Form, NewPasswordField, TextArea, type Values } from "../ui/Form";
 import { Card, Page } from "../ui/layout";
 import { RowForm } from "../ui/RowForm";
+import { ChangeEmail } from "./address";
+import { Sessions } from "./Sessions";
 
 const UPDATE_OWN_USER = graphql(`
   mutation UpdateOwnUser($input: UpdateOwnUserInput!) {
@@ -100,16 +102,12 @@ export function Settings() {
       </Card>
       <Card title={t.changePassword}>
         <Form submit={t.save} success={t.saved} onSubmit={savePassword}>
-          <Field
-            label={t.currentPassword}
-            name="currentPassword"
-            type="password"
-            autoComplete="current-password"
-            required
-          />
+          <CurrentPasswordField />
           <NewPasswordField name="newPassword" />
         </Form>
       </Card>
+      <ChangeEmail />
+      <Sessions />
       <Control permission="COMPANY_EDIT">
         <Card title={t.company}>
           <RowForm
