@@ -58,16 +58,21 @@ test("a client is created and edited through its routes, and a refused value is 
   await expect(page.getByRole("listitem")).toContainText(["Client modifié", "Client créé"]);
 });
 
-test("the owner's portal settings are kept", async ({ page }) => {
+test("the owner's portal settings are kept, and neither undoes the other", async ({ page, api }) => {
   await signIn(page, "owner@example.com", "/settings");
   const portal = card(page, "Portail client");
 
-  await portal.getByRole("switch").check();
+  await expect(portal.getByRole("switch")).not.toBeChecked();
+  await api("owner@example.com", "mutation { configurePortal(enabled: true) { id } }");
   await portal.getByLabel("Message d’accueil").fill("Bienvenue");
   await portal.getByRole("button").click();
   await expect(portal.getByRole("status")).toHaveText("Enregistré");
 
   await page.reload();
   await expect(portal.getByRole("switch")).toBeChecked();
+  await expect(portal.getByLabel("Message d’accueil")).toHaveValue("Bienvenue");
+
+  await portal.getByRole("switch").click();
+  await expect(portal.getByRole("switch")).not.toBeChecked();
   await expect(portal.getByLabel("Message d’accueil")).toHaveValue("Bienvenue");
 });

@@ -53,7 +53,7 @@ test("the chart totals what the caller can see, and the cost only where they may
 
   await signIn(otherPage, "meister@example.com", "/app/hours");
   await otherPage.getByLabel("Group by").selectOption("By person");
-  await expect(bars(otherPage)).toHaveText(["Monteur22:00 h · €630.00", "Neuer Monteur4:00 h · €0.00"]);
+  await expect(bars(otherPage)).toHaveText(["Monteur22:00 h€630.00", "Neuer Monteur4:00 h€0.00"]);
   const widthOf = async (name: string) =>
     (await otherPage.getByRole("img", { name }).boundingBox())?.width ?? NaN;
   expect((await widthOf("Approved: 15:00 h")) / (await widthOf("Handed in: 5:00 h"))).toBeCloseTo(3, 1);
@@ -113,7 +113,7 @@ test("the office writes an invoice, whose lines are fixed once it is sent", asyn
   await submitDialog(page, { Status: "Sent" });
 
   await expect(page.getByRole("main").getByRole("button")).toHaveText(["Edit"]);
-  await expect(otherPage.getByRole("listitem").first()).toHaveText(/2026-003.*Sent€110\.50/);
+  await expect(otherPage.getByRole("listitem").first()).toHaveText(/2026-003 Sent.*€110\.50/);
   await link(otherPage, "2026-002").click();
   await expect(card(otherPage, "Lines")).toContainText("Total €200.00");
   await expect(otherPage.getByRole("main").getByRole("button")).toHaveCount(0);

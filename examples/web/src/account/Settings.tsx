@@ -1,15 +1,16 @@
 // The caller's own account, and those of the company's settings that they may change.
-import { useChange, useData } from "../api/hooks";
+import { useChange } from "../api/hooks";
 import { graphql } from "../gql";
 import type { UpdateOwnUserInput } from "../gql/graphql";
 import { Control } from "../shell/Control";
 import { useViewer } from "../shell/viewer";
 import { useTexts } from "../texts";
 import { LanguageSwitch } from "../texts/LanguageSwitch";
-import { CurrentPasswordField, Form, NewPasswordField, TextArea, type Values } from "../ui/Form";
+import { CurrentPasswordField, Form, NewPasswordField, type Values } from "../ui/Form";
 import { Card, Page } from "../ui/layout";
 import { RowForm } from "../ui/RowForm";
 import { ChangeEmail } from "./address";
+import { Portal } from "./Portal";
 import { Sessions } from "./Sessions";
 
 const UPDATE_OWN_USER = graphql(`
@@ -34,47 +35,6 @@ const RENAME_COMPANY = graphql(`
     }
   }
 `);
-const PORTAL = graphql(`
-  query Portal {
-    viewer {
-      company {
-        id
-        portal {
-          enabled
-          welcomeText
-        }
-      }
-    }
-  }
-`);
-const CONFIGURE_PORTAL = graphql(`
-  mutation ConfigurePortal($enabled: Boolean!, $welcomeText: String) {
-    configurePortal(enabled: $enabled, welcomeText: $welcomeText) {
-      id
-    }
-  }
-`);
-
-function Portal() {
-  const t = useTexts();
-  const portal = useData(PORTAL, {}).data?.viewer?.company?.portal;
-  const configure = useChange(CONFIGURE_PORTAL);
-  if (!portal) return null;
-
-  const save = ({ text, optional }: Values) =>
-    configure({ enabled: text("enabled") === "on", welcomeText: optional("welcomeText") });
-  return (
-    <Card title={t.portal}>
-      <Form submit={t.save} success={t.saved} onSubmit={save}>
-        <label className="check">
-          <input type="checkbox" role="switch" name="enabled" defaultChecked={portal.enabled} />
-          {t.portalEnabled}
-        </label>
-        <TextArea label={t.welcomeText} name="welcomeText" defaultValue={portal.welcomeText ?? ""} />
-      </Form>
-    </Card>
-  );
-}
 
 export function Settings() {
   const t = useTexts();
@@ -90,8 +50,7 @@ export function Settings() {
 
   return (
     <div className="tiles">
-      <Card title={t.language} actions={<LanguageSwitch />} />
-      <Card title={t.personalDetails}>
+      <Card title={t.personalDetails} actions={<LanguageSwitch />}>
         <RowForm
           update={(input: UpdateOwnUserInput) => updateOwnUser({ input })}
           fields={{

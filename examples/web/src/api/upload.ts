@@ -39,7 +39,8 @@ export function createUploadLink(uri: string) {
         const request = new XMLHttpRequest();
         request.open("POST", uri);
         request.responseType = "json";
-        for (const [name, value] of Object.entries<string>(headers)) request.setRequestHeader(name, value);
+        for (const [name, value] of Object.entries(headers as Record<string, string>))
+          request.setRequestHeader(name, value);
         request.upload.onprogress = ({ loaded, total }) => onProgress?.(loaded / total);
         request.onloadend = () => {
           if (request.response) observer.next(request.response as ApolloLink.Result);

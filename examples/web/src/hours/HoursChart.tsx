@@ -80,7 +80,7 @@ export function HoursChart() {
             </span>
             <span className="figure">
               <strong>{format.hours(sumOf(parts, "minutes"))}</strong>
-              {seesCost && <span className="muted"> · {format.money(sumOf(parts, "costCents"))}</span>}
+              {seesCost && <span className="muted cost">{format.money(sumOf(parts, "costCents"))}</span>}
             </span>
           </li>
         ))}

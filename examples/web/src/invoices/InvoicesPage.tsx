@@ -77,13 +77,17 @@ export function InvoicesPage() {
       <Card>
         <List of={data?.invoices} loadMore={loadMore}>
           {({ id, number, status, issuedOn, client, invoiceLineTotals }) => (
-            <li key={id}>
+            <li key={id} className="line">
               {/* A route's `:id` is a project's or a client's, so an invoice's goes in the query string. */}
               <Summary
-                name={<Link to={`?id=${id}`}>{number}</Link>}
+                name={
+                  <>
+                    <Link to={`?id=${id}`}>{number}</Link>{" "}
+                    <Tag status={status}>{t.invoiceStatus[status]}</Tag>
+                  </>
+                }
                 details={[client?.name, format.date(issuedOn)]}
               />
-              <Tag status={status}>{t.invoiceStatus[status]}</Tag>
               <strong className="figure">{format.money(invoiceLineTotals?.[0]?.sum.amountCents)}</strong>
             </li>
           )}

@@ -46,12 +46,15 @@ export function Composer({ project }: { project?: { id: string; canPost: boolean
   const upload = useUpload();
   const projectId = project?.id;
 
-  // What was typed while it was on its way stays.
+  // What has been typed since stays.
   const clear = () => setBody((typed) => (typed === body ? "" : typed));
 
   function sendPhoto(photo: File) {
     const variables = { projectId, photo, caption: body.trim() || null };
-    upload.start((context) => postPhoto({ variables, context }).then(clear));
+    upload.start((context) => {
+      clear();
+      return postPhoto({ variables, context, onError: () => setBody((typed) => typed || body) });
+    });
   }
 
   function sendVoice(audio: File) {

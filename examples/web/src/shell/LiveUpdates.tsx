@@ -1,6 +1,6 @@
 // The app's subscriptions, and the dot that says whether they are connected.
 import type { DocumentNode } from "@apollo/client";
-import { useReactiveVar, useSubscription } from "@apollo/client/react";
+import { skipToken, useReactiveVar, useSubscription } from "@apollo/client/react";
 import { reloadSoon } from "../api/client";
 import { isLive } from "../api/socket";
 import { graphql } from "../gql";
@@ -72,11 +72,10 @@ const INVOICE_LINE_CHANGED = graphql(`
 
 /** These events can change any flag or list on screen, so they only serve as a signal to ask again. */
 function useReloadOn(subscription: DocumentNode, wanted = true) {
-  useSubscription(subscription, {
-    skip: !wanted,
-    ignoreResults: true,
-    onData: ({ client }) => reloadSoon(client),
-  });
+  useSubscription(
+    subscription,
+    wanted ? { ignoreResults: true, onData: ({ client }) => reloadSoon(client) } : skipToken,
+  );
 }
 
 function CompanyUpdates() {

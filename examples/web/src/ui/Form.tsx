@@ -24,6 +24,9 @@ export type Values = ReturnType<typeof read>;
 
 const InvalidField = createContext<string | undefined>(undefined);
 
+/** In a long dialog, the message and the button below it may be out of sight. */
+const scrollTo = (message: HTMLElement | null) => message?.scrollIntoView({ block: "nearest" });
+
 interface FormProps {
   submit: string;
   onSubmit: (values: Values) => Promise<unknown>;
@@ -53,7 +56,7 @@ export function Form({ submit, onSubmit, success, actions, children }: FormProps
     <form onSubmit={send}>
       <InvalidField value={problem?.field}>{children}</InvalidField>
       {problem && (
-        <p role="alert" className="problem">
+        <p role="alert" className="problem" ref={scrollTo}>
           {problem.message}
         </p>
       )}

@@ -82,9 +82,7 @@ type Props<Create, Update> = Saving<Create, Update> & {
   actions?: ReactNode;
 };
 
-export function RowForm<Create = Record<never, never>, Update = Record<never, never>>(
-  props: Props<Create, Update>,
-) {
+export function RowForm<Create = object, Update = object>(props: Props<Create, Update>) {
   const { row, close, actions } = props;
   const t = useTexts();
   const [edits, setEdits] = useState<Partial<Record<string, Edit>>>({});
