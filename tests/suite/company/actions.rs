@@ -154,6 +154,15 @@ pub async fn transcribe(caller: &Caller, message: &str, text: &str) -> Response 
     mutate(caller, &format!("setTranscript({arguments}) {{ body status }}")).await
 }
 
+pub async fn edit_message(caller: &Caller, message: &str, body: &str) -> Response {
+    mutate(caller, &format!("editMessage(id: {message:?}, body: {body:?}) {{ body editedAt }}"))
+        .await
+}
+
+pub async fn delete_message(caller: &Caller, message: &str) -> Response {
+    mutate(caller, &format!("deleteMessage(id: {message:?})")).await
+}
+
 pub async fn file_message(caller: &Caller, message: &str, project: &str) -> Response {
     let arguments = format!("messageId: {message:?}, projectId: {project:?}");
     mutate(caller, &format!("assignMessageToProject({arguments}) {{ project {{ id }} }}")).await

@@ -47,6 +47,8 @@ async fn every_mutation_that_changes_a_company_adds_one_entry() {
     let message = did("postMessage", post_to_inbox(&owner, "Rappeler").await).text("result.id");
     did("confirmMessageAssignment", confirm_message(&owner, &message, &project).await);
     did("assignMessageToProject", file_message(&owner, &message, GROCERY_VAT).await);
+    did("editMessage", edit_message(&owner, &message, "Rappeler demain").await);
+    did("deleteMessage", delete_message(&owner, &message).await);
     did("postPhoto", post_photo(&owner, &project, PNG).await);
     let voice =
         did("postVoiceMessage", owner.upload(POST_VOICE, json!({}), WAV).await).text("posted.id");

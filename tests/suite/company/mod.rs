@@ -2,6 +2,8 @@
 
 pub mod actions;
 mod activity;
+mod editing;
+mod email_change;
 mod files;
 mod inbox;
 mod invitations;

@@ -3,6 +3,7 @@
 mod backup;
 mod crashes;
 mod databases;
+mod deletions;
 mod endings;
 mod environment;
 mod events;
@@ -15,4 +16,5 @@ mod protocol;
 mod relay;
 mod rights;
 mod services;
+mod team;
 mod writers;

@@ -2,15 +2,12 @@
 
 use super::case::{cases, sign_in};
 use super::generate::collect_cursors;
-use super::model::{Model, Sight};
+use super::model::{Model, Sight, known_schema};
 use super::tally::Tally;
-use crate::policy::Schema;
-use crate::support::repo_text;
 
 #[tokio::test]
 async fn the_naive_model_agrees_on_every_row_field_and_refusal() {
-    // The model knows the promised API; what the schema adds to it is left to the other properties.
-    let schema = Schema::parse(&repo_text("tests/fixtures/api.graphql"));
+    let schema = known_schema();
     let mut tally = Tally::default();
     for case in cases(&schema, 3) {
         let app = case.serve(&case.world).await;

@@ -110,7 +110,7 @@ async fn its_pending_invitation_can_be_accepted() {
 }
 
 #[tokio::test]
-async fn its_rows_are_found_by_the_names_that_it_stored() {
+async fn its_rows_are_found_by_the_texts_that_it_stored() {
     for release in RELEASES {
         let (app, remains) = release.serve(&[]).await;
         let chef = remains.chef(&app);
@@ -120,10 +120,12 @@ async fn its_rows_are_found_by_the_names_that_it_stored() {
                 "project" => "projects(filter: { search: ? })",
                 "client" => "clients(search: ?)",
                 "user" => "users(search: ?)",
+                "message" if row["body"].is_string() => "messages(filter: { search: ? })",
                 _ => continue,
             };
             let query = format!("{{ found: {list} {{ nodes {{ id }} }} }}");
-            let found = chef.run_with(&query, &[row["name"].as_str().unwrap()]).await;
+            let text = row["name"].as_str().or(row["body"].as_str()).unwrap();
+            let found = chef.run_with(&query, &[text]).await;
             assert!(
                 found.data("found.nodes.*.id").as_array().unwrap().contains(&row["id"]),
                 "{row}"

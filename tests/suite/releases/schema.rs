@@ -4,8 +4,10 @@ use async_graphql::parser::types::{BaseType, Type};
 use serde_json::Value;
 
 use super::RELEASES;
+use crate::company::actions::delete_message;
 use crate::policy::{Field, Schema};
-use crate::support::{Program, repo_path, repo_text};
+use crate::support::sample::WIRING_TEXT;
+use crate::support::{Program, TestApp, repo_path, repo_text};
 
 const INTROSPECTION: &str = "
     query IntrospectionQuery { __schema {
@@ -108,4 +110,30 @@ async fn its_built_in_policy_loads_as_an_overlay() {
         let answer = remains.chef(&app).run("{ viewer { can(permission: PROJECT_EDIT) } }").await;
         assert_eq!(answer.data("viewer.can"), true);
     }
+}
+
+#[tokio::test]
+async fn a_role_whose_permissions_the_first_release_listed_deletes_no_message_of_anothers() {
+    let app = TestApp::with_policy(&repo_text(&RELEASES[0].file("policy.toml"))).await;
+
+    assert_eq!(delete_message(&app.caller("buero").await, WIRING_TEXT).await.code(), "FORBIDDEN");
+}
+
+#[tokio::test]
+async fn the_overlay_in_the_upgrade_notes_closes_every_operation_that_the_first_release_lacked() {
+    let notes = repo_text("docs/upgrading.md");
+    let overlay = notes.split("```toml").nth(1).and_then(|it| it.split("```").next()).unwrap();
+    let overlay: toml::Table = overlay.parse().unwrap();
+    let then = Schema::parse(&repo_text(&RELEASES[0].file("schema.graphql")));
+    let now = Schema::printed(&[]).await;
+
+    for root in ["Query", "Mutation", "Subscription"] {
+        let is_new = |new: &&Field| then.fields(root).iter().all(|old| old.name != new.name);
+        for Field { name, .. } in now.fields(root).iter().filter(is_new) {
+            let rule = overlay["fields"][root].get(name).and_then(toml::Value::as_str);
+            assert_eq!(rule, Some("nobody"), "{root}.{name}");
+        }
+    }
+    let app = TestApp::with_policy(&overlay.to_string()).await;
+    assert_eq!(delete_message(&app.caller("meister").await, WIRING_TEXT).await.code(), "FORBIDDEN");
 }

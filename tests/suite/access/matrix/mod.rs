@@ -10,7 +10,8 @@ use futures_util::future::join_all;
 use serde_json::{Value, json};
 
 use super::schema::{api_types, fields_of};
-use crate::support::{Caller, PNG, TestApp, WAV, assert_snapshot_file, repo_text};
+use crate::company::mail_server::MailServer;
+use crate::support::{Caller, Database, PNG, TestApp, WAV, assert_snapshot_file, repo_text};
 use operations::{MUTATIONS, QUERIES, SUBSCRIPTIONS};
 use world::{COLUMNS, World};
 
@@ -29,7 +30,8 @@ named, wrote the messages named, and acts on a colleague who has the profile's l
 - `ok` is a value and `null` is null with no error. The rest are error codes: `sign in` is
   UNAUTHENTICATED, `company` NO_ACTIVE_COMPANY, `forbidden` FORBIDDEN, `read-only`
   COMPANY_READ_ONLY, `not found` NOT_FOUND and `input` BAD_USER_INPUT.
-- Only a firm's manager has toggles, and `resetPassword` is sent with a token that was never issued.
+- Only a firm's manager has toggles. `resetPassword` and `confirmEmailChange` are sent with a token that
+  was never issued.
 
 ";
 
@@ -38,7 +40,9 @@ async fn every_operation_answers_every_caller_as_the_committed_table_says() {
     let worlds: Vec<_> =
         COLUMNS.iter().enumerate().map(|(index, column)| World::new(index, column)).collect();
     let records: Vec<_> = worlds.iter().flat_map(World::records).collect();
-    let app = TestApp::from_records(&records).await;
+    let (db, smtp) = (Database::new().await, MailServer::up().await);
+    db.import(&records).await;
+    let app = TestApp::serve(db, &smtp.flags()).await;
 
     let mut columns = vec![vec!["operation".to_owned()]];
     for (root, operations) in ROOTS {
@@ -69,6 +73,8 @@ fn name_of(operation: &str) -> &str {
 }
 
 async fn column_of(app: &TestApp, world: &World) -> Vec<String> {
+    let spare = world.caller(app).await.run("{ viewer { sessions { id } } }").await.data("viewer");
+    let spare = json!(spare["sessions"][0]["id"].as_str().unwrap_or_default()).to_string();
     let caller = world.caller(app).await;
     let mut cells = vec![world.heading().to_owned()];
     for text in SUBSCRIPTIONS {
@@ -76,7 +82,9 @@ async fn column_of(app: &TestApp, world: &World) -> Vec<String> {
     }
     for (keyword, operations) in [("query", QUERIES), ("mutation", MUTATIONS)] {
         for text in operations {
-            cells.push(request(&caller, keyword, &world.fill(text)).await);
+            cells.push(
+                request(&caller, keyword, &world.fill(text).replace("$spareSession", &spare)).await,
+            );
         }
     }
     cells

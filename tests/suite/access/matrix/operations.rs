@@ -3,6 +3,8 @@
 pub const SUBSCRIPTIONS: &[&str] = &[
     "messagePosted { id }",
     "messageChanged { id }",
+    "messageDeleted",
+    "teamChanged { subjectId }",
     "projectChanged { projectId }",
     "viewerChanged { role }",
 ];
@@ -16,6 +18,7 @@ pub const QUERIES: &[&str] = &[
     "client(id: $client) { id }",
     "clients { totalCount }",
     "message(id: $voiceNote) { id }",
+    "messages { totalCount }",
     "inbox { totalCount }",
     "projectDraft(messageId: $voiceNote) { name }",
     "colleagues { totalCount }",
@@ -31,6 +34,10 @@ pub const QUERIES: &[&str] = &[
 /// Run in this order. None takes away what a later one needs.
 pub const MUTATIONS: &[&str] = &[
     "signIn(email: $email, password: $password) { token }",
+    "endSession(id: $spareSession)",
+    "endOtherSessions",
+    "requestEmailChange(currentPassword: $password, newEmail: $newEmail)",
+    r#"confirmEmailChange(token: "never issued") { id }"#,
     r#"changePassword(currentPassword: $password, newPassword: "another password")"#,
     "requestPasswordReset(email: $email)",
     r#"resetPassword(token: "never issued", newPassword: $password) { token }"#,
@@ -51,6 +58,8 @@ pub const MUTATIONS: &[&str] = &[
     "confirmMessageAssignment(messageId: $voiceNote, projectId: $project) { id }",
     "assignMessageToProject(messageId: $textNote, projectId: $project) { id }",
     r#"createProjectAndAssignMessage(messageId: $spareNote, input: { name: "New" }) { id }"#,
+    r#"editMessage(id: $textNote, body: "Edited") { id }"#,
+    "deleteMessage(id: $textNote)",
     "inviteMember(email: $newEmail, role: $leastRole) { token }",
     "resendInvitation(id: $spareInvitation) { token }",
     "deleteInvitation(id: $spareInvitation)",

@@ -7,7 +7,7 @@ use super::Workload;
 use super::records::WORDS;
 use crate::policy::{Field, named};
 use crate::properties::model::ROUTES;
-use crate::properties::world::{WORK, text};
+use crate::properties::world::{WORK, items, text};
 
 impl Workload<'_> {
     pub(super) fn arguments(&self, field: &Field) -> Map<String, Value> {
@@ -57,6 +57,7 @@ impl Workload<'_> {
             }
         };
         match type_name {
+            "ID" if matches!(name, "authorId" | "mentionId") => self.named_in_a_message(name),
             "ID" => self.id(&name.strip_suffix("Id").unwrap_or(returns).to_lowercase()),
             "Int" if random.percent(3) => json!(-1),
             "Int" => random.pick([0, 1, 1, 2, 2, 3, 5, 200]).into(),
@@ -90,6 +91,17 @@ impl Workload<'_> {
             (4.., Some(row)) => row[column].clone(),
             _ => random.any(world.all(kind)).map_or(json!(""), |row| row[column].clone()),
         }
+    }
+
+    /// Also those whom the actor may not see.
+    fn named_in_a_message(&self, filter: &str) -> Value {
+        let messages =
+            self.random.pick(self.worlds).having("message", "companyId", &self.actor.company_id);
+        let named = messages.into_iter().flat_map(|message| match filter {
+            "authorId" => std::slice::from_ref(&message["authorId"]),
+            _ => items(&message["mentionIds"]),
+        });
+        self.random.any(named).cloned().unwrap_or_else(|| self.id("user"))
     }
 
     fn path(&self) -> String {

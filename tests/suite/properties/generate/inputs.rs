@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use super::Workload;
 use super::records::{WORDS, address};
 use crate::policy::{Field, named};
-use crate::properties::model::{TOGGLES, reset_token};
+use crate::properties::model::{TOGGLES, address_token, reset_token};
 use crate::properties::world::text;
 
 pub const PASSWORDS: [&str; 2] = ["the first password", "another password"];
@@ -59,13 +59,18 @@ impl Aim<'_> {
             ("String", "name" | "body") => or_rarely(&format!(" {word}"), " "),
             ("String", "address" | "description" | "internalNotes" | "taxId" | "phone")
             | ("String", "caption" | "text" | "welcomeText") => or_rarely(word, "a\0b"),
-            ("String", "email" | "adminEmail") => or_rarely(&self.address(), "no address"),
+            ("String", "email" | "adminEmail" | "newEmail") => {
+                or_rarely(&self.address(), "no address")
+            }
             ("String", "password" | "currentPassword" | "newPassword") => {
                 or_rarely(random.pick(PASSWORDS), "short")
             }
             ("String", "toggle") => or_rarely(random.pick(TOGGLES).0, "no_toggle"),
             ("String", "token") if self.mutation == "resetPassword" => {
                 or_rarely(&reset_token(&actor.user_id), "no token")
+            }
+            ("String", "token") if self.mutation == "confirmEmailChange" => {
+                or_rarely(&address_token(&actor.user_id), &reset_token(&actor.user_id))
             }
             ("String", "token") => random.pick(worlds[0].all("invitation"))["token"].clone(),
             ("Role", _) if random.percent(90) => {

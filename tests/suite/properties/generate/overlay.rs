@@ -8,8 +8,15 @@ use crate::properties::model::{
 
 /// Operations whose refusal the access rules fix, whatever the policy says.
 const FIXED_QUERIES: [&str; 5] = ["viewer", "node", "invitationPreview", "companies", "users"];
-const FLAGGED_MUTATIONS: [&str; 5] =
-    ["updateProject", "deleteProject", "postMessage", "updateClient", "deleteClient"];
+const FLAGGED_MUTATIONS: [&str; 7] = [
+    "editMessage",
+    "deleteMessage",
+    "updateProject",
+    "deleteProject",
+    "postMessage",
+    "updateClient",
+    "deleteClient",
+];
 
 /// On top of what `overlay` declares.
 pub fn random_overlay(random: &Random, schema: &Schema, mut overlay: Overlay) -> Overlay {

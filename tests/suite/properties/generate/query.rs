@@ -7,6 +7,14 @@ use super::Workload;
 use super::style::Style;
 use crate::policy::{Field, named};
 
+/// No two servers agree on these. A file's URL is signed for one session and one minute.
+const OF_ONE_SERVER: [(&str, &str); 4] = [
+    ("Attachment", "url"),
+    ("OwnSession", "id"),
+    ("OwnSession", "createdAt"),
+    ("OwnSession", "expiresAt"),
+];
+
 pub struct Query {
     pub text: String,
     pub variables: Value,
@@ -146,10 +154,7 @@ impl<'a> Writer<'a> {
         // The parts of a connection are no step away from it.
         let is_wrapper = on.ends_with("Connection") || on.ends_with("Edge");
         let mut parts = Vec::new();
-        // A file's URL is signed for one session and one minute, so no two servers agree on it.
-        for field in
-            fields.iter().filter(|field| (on, field.name.as_str()) != ("Attachment", "url"))
-        {
+        for field in fields.iter().filter(|it| !OF_ONE_SERVER.contains(&(on, it.name.as_str()))) {
             let is_leaf = schema.fields(named(&field.ty)).is_empty();
             let (chance, depth) = match (is_wrapper, is_leaf, depth) {
                 (true, ..) => (60, depth),

@@ -103,7 +103,7 @@ impl Workload<'_> {
 
     fn random_query(&self) -> Query {
         let weight = |field: &Field| match field.name.as_str() {
-            "projects" => 8,
+            "projects" | "messages" => 8,
             "clients" | "viewer" | "node" | "project" => 3,
             _ => 1,
         };

@@ -5,13 +5,15 @@ use crate::properties::world::{items, text};
 
 /// As (list, flag, mutation).
 #[rustfmt::skip]
-const FLAGS: [(&str, &str, &str); 7] = [
+const FLAGS: [(&str, &str, &str); 9] = [
     ("projects", "canEdit", r#"updateProject(id: "$id", input: { name: "Neu" }) { id }"#),
     ("projects", "canPost", r#"postMessage(input: { projectId: "$id", body: "Hallo" }) { id }"#),
     ("projects", "canMention", r#"postMessage(input: { projectId: "$id", body: "Hallo", mentionIds: ["$colleague"] }) { id }"#),
     ("projects", "canDelete", r#"deleteProject(id: "$id")"#),
     ("clients", "canEdit", r#"updateClient(id: "$id", input: { name: "Neu" }) { id }"#),
     ("clients", "canDelete", r#"deleteClient(id: "$id")"#),
+    ("messages", "canEdit", r#"editMessage(id: "$id", body: "Neu") { id }"#),
+    ("messages", "canDelete", r#"deleteMessage(id: "$id")"#),
     ("members", "canManage", r#"changeMemberRole(userId: "$id", role: $role) { role }"#),
 ];
 

@@ -15,10 +15,10 @@ pub struct News {
 
 pub fn news(subscription: &Selected, before: &Sight, after: &Sight) -> News {
     let (name, project_id) = (subscription.name.as_str(), &subscription.arguments["projectId"]);
-    if let Some(code) = refusal(project_id, before) {
+    if let Some(code) = refusal(name, project_id, before) {
         return News { rows: Vec::new(), ending: Some(code) };
     }
-    let ending = refusal(project_id, after);
+    let ending = refusal(name, project_id, after);
     let rows = match name {
         // A lost company is the last thing that it tells of.
         "viewerChanged" if !after.user.is_null() && standing(before) != standing(after) => {
@@ -28,17 +28,21 @@ pub fn news(subscription: &Selected, before: &Sight, after: &Sight) -> News {
         _ if ending.is_some() => Vec::new(),
         "projectChanged" => changed_projects(before, after),
         "messagePosted" | "messageChanged" => messages(name, project_id, before, after),
+        "messageDeleted" => deleted_messages(project_id, before, after),
+        "teamChanged" => team(before, after),
         _ => panic!("the model does not know Subscription.{name}"),
     };
     News { rows, ending }
 }
 
-fn refusal(project_id: &Value, sight: &Sight) -> Option<&'static str> {
+fn refusal(name: &str, project_id: &Value, sight: &Sight) -> Option<&'static str> {
     if sight.user.is_null() {
         Some("UNAUTHENTICATED")
     } else if sight.company.is_null() {
         Some("NO_ACTIVE_COMPANY")
-    } else if !project_id.is_null() && !sight.may_on_some_row("Message.project") {
+    } else if !sight.may("Subscription", name, &Value::Null)
+        || !project_id.is_null() && !sight.may_on_some_row("Message.project")
+    {
         Some(if sight.conceals() { "NOT_FOUND" } else { "FORBIDDEN" })
     } else {
         None
@@ -81,4 +85,56 @@ fn messages(subscription: &str, project_id: &Value, before: &Sight, after: &Sigh
         happened && (project_id.is_null() || is_in_project)
     };
     after.visible("message").into_iter().filter(is_news).cloned().collect()
+}
+
+fn deleted_messages(project_id: &Value, before: &Sight, after: &Sight) -> Vec<Value> {
+    let is_news = |message: &&Value| {
+        let its_project = &message["projectId"];
+        after.world.find("message", &message["id"]).is_none()
+            && (its_project.is_null() || after.world.find("project", its_project).is_some())
+            && (project_id.is_null()
+                || its_project == project_id && after.may("Message", "project", message))
+    };
+    before.visible("message").into_iter().filter(is_news).map(|it| it["id"].clone()).collect()
+}
+
+fn team(before: &Sight, after: &Sight) -> Vec<Value> {
+    // With the rights that hold afterwards.
+    let member = |sight: &Sight, id: &Value| {
+        let (member, user) = (sight.membership(id)?, sight.world.find("user", id)?);
+        let guarded = [
+            ("Member", member, "toggles"),
+            ("Member", member, "hourlyRateCents"),
+            ("User", user, "email"),
+            ("User", user, "phone"),
+        ];
+        let shown =
+            guarded.map(|(ty, row, field)| after.may(ty, field, row).then_some(&row[field]));
+        Some(json!([user["name"], member["role"], member["deactivatedAt"], shown]))
+    };
+    let mut rows = Vec::new();
+    let mut tell = |ty: &str, id: &Value| {
+        let row = json!({ "subjectType": ty, "subjectId": id });
+        if !rows.contains(&row) {
+            rows.push(row);
+        }
+    };
+    for sight in [before, after] {
+        for id in sight.visible("membership").iter().map(|it| &it["userId"]) {
+            if after.may("Query", "members", &Value::Null)
+                && member(before, id) != member(after, id)
+            {
+                tell("Member", id);
+            }
+        }
+        for id in
+            sight.world.all("invitation").iter().filter(|it| after.sees(it)).map(|it| &it["id"])
+        {
+            let [was, is] = [before, after].map(|it| it.world.find("invitation", id));
+            if after.may("Query", "invitations", &Value::Null) && was != is {
+                tell("Invitation", id);
+            }
+        }
+    }
+    rows
 }

@@ -27,6 +27,10 @@ impl Model<'_> {
             "users" => list(found("user", "User", &["name", "email"]), Order::NAME)?,
             "companies" => list(sight.visible("company"), Order::NAME)?,
             "inbox" => list(self.messages_in(&Value::Null), Order::NEWEST)?,
+            "messages" => {
+                let listed = sight.visible("message").into_iter().filter(|it| sight.lists(it));
+                self.messages(listed.collect(), arguments)?
+            }
             "invitations" => list(sight.visible("invitation"), Order::NEWEST)?,
             "activity" => list(sight.visible("activity"), Order::NEWEST)?,
             "members" => list(sight.visible("membership"), Order::NAME)?,
@@ -69,9 +73,7 @@ impl Model<'_> {
                 let links = sight.world.having("projectMember", "projectId", &row["id"]);
                 json!(self.people(links.iter().map(|link| &link["userId"])))
             }
-            ("Project", "messages") => {
-                self.connection(self.messages_in(&row["id"]), Order::NEWEST, arguments)?
-            }
+            ("Project", "messages") => self.messages(self.messages_in(&row["id"]), arguments)?,
             ("Project", "messageCount") => json!(self.messages_in(&row["id"]).len()),
             ("Project", "lastMessageAt") => {
                 json!(
@@ -91,6 +93,10 @@ impl Model<'_> {
             ("Client", "projectStats") => stats(&projects_of_client()),
             ("Client", "canEdit") => json!(would_run("updateClient")),
             ("Client", "canDelete") => json!(would_run("deleteClient")),
+            ("Message", "canEdit") => {
+                json!(would_run("editMessage") && sight.could_post_again(row))
+            }
+            ("Message", "canDelete") => json!(would_run("deleteMessage") && sight.may_delete(row)),
             ("Message", "attachment") => row["file"].clone(),
             ("Message", "mentions") => json!(self.people(items(&row["mentionIds"]))),
             ("User", "active") => json!(sight.membership(&row["id"]).is_some_and(is_active)),
@@ -141,7 +147,7 @@ impl Model<'_> {
     }
 
     /// Those of the users that a relation shows, by name.
-    fn people<'v>(&self, ids: impl IntoIterator<Item = &'v Value>) -> Vec<&Value> {
+    pub(super) fn people<'v>(&self, ids: impl IntoIterator<Item = &'v Value>) -> Vec<&Value> {
         let users = ids.into_iter().filter_map(|id| self.sight.world.find("user", id));
         let mut users: Vec<_> =
             users.filter(|user| self.sight.sees_through_relation(user)).collect();

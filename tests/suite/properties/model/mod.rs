@@ -6,11 +6,14 @@ mod declared;
 mod events;
 mod fields;
 mod lists;
+mod messages;
 mod rules;
 mod sight;
 mod viewer;
 mod writes;
 
+use crate::policy::Schema;
+use crate::support::repo_text;
 pub use answer::{ANY, Answer, Model};
 pub use declared::Change;
 pub use events::{News, news};
@@ -19,4 +22,15 @@ pub use rules::{
 };
 pub use sight::Sight;
 pub use viewer::ROUTES;
-pub use writes::{Effect, Write, reset_token};
+pub use writes::{Effect, Write, address_token, next_address, reset_token};
+
+/// The part of the API that the model knows. The rest is left to the other properties.
+pub fn known_schema() -> Schema {
+    let mut schema = Schema::parse(&repo_text("tests/fixtures/api.graphql"));
+    for (name, added) in Schema::parse(include_str!("additions.graphql")).types {
+        let known = schema.types.entry(name).or_insert_with(|| added.clone());
+        known.fields.retain(|old| added.fields.iter().all(|new| new.name != old.name));
+        known.fields.extend(added.fields);
+    }
+    schema
+}

@@ -10,7 +10,7 @@ pub(super) type Name = &'static str;
 
 pub const PROFILES: [Name; 3] = ["trades", "dispatch", "firm"];
 
-pub const COMPANY_PERMISSIONS: [Name; 24] = [
+pub const COMPANY_PERMISSIONS: [Name; 25] = [
     "project:view_assigned",
     "project:view_all",
     "project:view_internal",
@@ -23,6 +23,7 @@ pub const COMPANY_PERMISSIONS: [Name; 24] = [
     "client:delete",
     "message:post",
     "message:mention",
+    "message:delete",
     "voice:record",
     "voice:confirm_assignment",
     "photo:upload",
@@ -90,6 +91,9 @@ fn mutation_rule(mutation: &str) -> Rule {
         "postMessage" => &["message:post"],
         "postVoiceMessage" => &["voice:record"],
         "postPhoto" => &["photo:upload"],
+        "editMessage" => {
+            return Rule::Any(words(&["message:post", "voice:record", "photo:upload"]));
+        }
         "setTranscript" => return Rule::Any(words(&["voice:record", "inbox:assign"])),
         "confirmMessageAssignment" => &["voice:confirm_assignment"],
         "assignMessageToProject" => &["inbox:assign"],
@@ -186,6 +190,7 @@ impl Overlay {
             "User.platformRole" => &["self", "platform:view"],
             "Member.toggles" | "Member.hourlyRateCents" => &["self", "manages"],
             "Activity.note" | "Query.members" | "Query.member" => &["team:manage"],
+            "Subscription.teamChanged" => &["team:manage", "team:invite"],
             "Company.portal" => &["portal:configure"],
             "Query.inbox" | "Query.projectDraft" => &["inbox:view"],
             "Query.colleagues" => &["project:edit", "message:mention"],

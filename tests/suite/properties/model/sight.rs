@@ -110,7 +110,7 @@ impl<'a> Sight<'a> {
         assigned.map(|project| text(&project["id"])).collect()
     }
 
-    fn is_own(&self, row: &Value) -> bool {
+    pub(super) fn is_own(&self, row: &Value) -> bool {
         let column = match row["type"].as_str() {
             Some("user") => "id",
             Some("membership") => "userId",

@@ -96,7 +96,7 @@ impl Model<'_> {
                 .map(|route| json!({ "key": route.navigation_key, "path": route.path, "label": ANY }))
                 .collect(),
             "route" => self.decide(text(&arguments["path"])),
-            "emptyProjectsText" => json!(ANY),
+            "emptyProjectsText" | "sessions" => json!(ANY),
             _ => panic!("the model does not know Viewer.{field}"),
         })
     }

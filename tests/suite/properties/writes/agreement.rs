@@ -4,15 +4,13 @@ use super::cast::{cast, stagehand};
 use super::coverage::Coverage;
 use super::scene::{Scene, Step};
 use super::script::script;
-use crate::policy::Schema;
 use crate::properties::case::cases;
-use crate::properties::model::{Answer, Model};
+use crate::properties::model::{Answer, Model, known_schema};
 use crate::properties::world::Actor;
-use crate::support::repo_text;
 
 #[tokio::test]
 async fn the_naive_model_agrees_on_every_mutation_and_event() {
-    let schema = Schema::parse(&repo_text("tests/fixtures/api.graphql"));
+    let schema = known_schema();
     let mut coverage = Coverage::default();
     for case in cases(&schema, 2) {
         let (actors, world) = cast(&case);

@@ -113,9 +113,7 @@ impl<'a> Scene<'a> {
             if listens {
                 stage.listen(&self.subscriptions).await;
             }
-            if write.name == "resetPassword" {
-                stage.open_password_reset(&self.actor.user_id).await;
-            }
+            stage.prepare_for(&write.name, self.case, &self.actor.user_id).await;
         }
         let answers = self.ask(&sender, &query).await;
         let mut events = Vec::new();

@@ -9,6 +9,7 @@ const EVENTFUL: &str = "createProject updateProject setProjectStatus deleteProje
     assignProjectMember assignProjectMember unassignProjectMember unassignProjectMember \
     postMessage postMessage postPhoto postVoiceMessage setTranscript setTranscript \
     assignMessageToProject assignMessageToProject createProjectAndAssignMessage \
+    deleteMessage deleteMessage inviteMember deleteInvitation setHourlyRate \
     changeMemberRole setMemberToggle deactivateMember removeMember deleteUser";
 
 /// As (mutation, whether the stagehand sends it).

@@ -7,16 +7,20 @@ use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use super::cast::{BACKSTAGE, STAGEHAND, stagehand};
+use crate::company::mail_server::MailServer;
 use crate::properties::case::{Case, sign_in};
 use crate::properties::generate::Query;
-use crate::properties::model::{News, reset_token};
+use crate::properties::model::{News, address_token, next_address, reset_token};
 use crate::properties::world::{Actor, World, text};
-use crate::support::{Caller, PNG, Response, Socket, TestApp, WAV};
+use crate::support::{Caller, PNG, Response, Server, Socket, TestApp, WAV};
 
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(45);
+const FAR_OFF: &str = "'2999-01-01T00:00:00+00:00'";
 
 pub struct Stage {
+    /// A second instance, for the one mutation that needs a mail server.
+    with_mail: Option<(Server, MailServer)>,
     app: TestApp,
     actor: Caller,
     stagehand: Caller,
@@ -47,23 +51,51 @@ impl Stage {
         let mut bell = stagehand.in_company(BACKSTAGE).socket().await;
         bell.subscribe("bell", "subscription { viewerChanged { __typename } }", json!({})).await;
         let actor = sign_in(&app, world, actor).await;
-        Self { app, actor, stagehand, bell, bell_status: "ACTIVE", ears: None }
+        Self { with_mail: None, app, actor, stagehand, bell, bell_status: "ACTIVE", ears: None }
     }
 
     pub async fn sign_in_again(&mut self, world: &World, actor: &Actor) {
         self.actor = sign_in(&self.app, world, actor).await;
     }
 
-    /// As if the mail had come, which takes a mail server.
-    pub async fn open_password_reset(&self, user_id: &Value) {
-        let (db, time) = (&self.app.db, "'2999-01-01T00:00:00+00:00'");
-        let hash = Sha256::digest(reset_token(user_id));
+    /// Sets up what this mutation needs and no world has.
+    pub async fn prepare_for(&mut self, mutation: &str, case: &Case, user_id: &Value) {
+        match mutation {
+            "resetPassword" | "confirmEmailChange" => {
+                self.open_token(user_id, reset_token(user_id), "NULL").await;
+                let address = format!("'{}'", next_address(user_id));
+                self.open_token(user_id, address_token(user_id), &address).await;
+            }
+            "endSession" => self.open_spare_sessions().await,
+            "requestEmailChange" if self.with_mail.is_none() => {
+                let smtp = MailServer::up().await;
+                let flags = [smtp.flags(), vec!["--sign-in-attempts", "0"]].concat();
+                self.with_mail = Some((case.server(&self.app.db, &flags).await, smtp));
+            }
+            _ => {}
+        }
+    }
+
+    /// One for each user, with their id.
+    async fn open_spare_sessions(&self) {
+        let hash = if self.app.db.is_postgres() { "uuid_send(id)" } else { "id" };
+        let insert = format!(
+            "INSERT INTO sessions (id, token_hash, user_id, expires_at, created_at, updated_at) \
+             SELECT id, {hash}, id, {FAR_OFF}, created_at, updated_at FROM users WHERE TRUE \
+             ON CONFLICT DO NOTHING"
+        );
+        self.app.db.execute(&insert).await.unwrap();
+    }
+
+    /// As if the mail had come.
+    async fn open_token(&self, user_id: &Value, token: String, new_email: &str) {
+        let (db, hash) = (&self.app.db, Sha256::digest(token));
         let hex = hash.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().concat();
         let hash = if db.is_postgres() { format!("'\\x{hex}'") } else { format!("x'{hex}'") };
         let (id, user) = (db.id_literal(&Uuid::now_v7().to_string()), db.id_literal(text(user_id)));
         let insert = format!(
-            "INSERT INTO password_resets (id, token_hash, user_id, expires_at, created_at, updated_at) \
-             SELECT {id}, {hash}, id, {time}, created_at, updated_at FROM users WHERE id = {user} \
+            "INSERT INTO password_resets (id, token_hash, user_id, new_email, expires_at, created_at, updated_at) \
+             SELECT {id}, {hash}, id, {new_email}, {FAR_OFF}, created_at, updated_at FROM users WHERE id = {user} \
              ON CONFLICT DO NOTHING"
         );
         db.execute(&insert).await.unwrap();
@@ -74,6 +106,10 @@ impl Stage {
             None => &self.app.anonymous(),
             Some(STAGEHAND) => &self.stagehand,
             Some(_) => &self.actor,
+        };
+        let caller = match (&*query.selected[0].name, &self.with_mail) {
+            ("requestEmailChange", Some((server, _))) => &caller.on(server),
+            _ => caller,
         };
         let (arguments, variables) = (&query.selected[0].arguments, query.variables.clone());
         match arguments.get("photo").or(arguments.get("audio")) {

@@ -12,6 +12,15 @@ pub fn reset_token(user_id: &Value) -> String {
     format!("reset-{}", text(user_id))
 }
 
+/// The token that gives this user their `next_address`.
+pub fn address_token(user_id: &Value) -> String {
+    format!("address-{}", text(user_id))
+}
+
+pub fn next_address(user_id: &Value) -> String {
+    format!("moved-{}@example.com", text(user_id))
+}
+
 /// A new session of `user`, who is stored as given.
 fn session(user: Value, company_id: &Value) -> Effect {
     Effect {
@@ -32,6 +41,25 @@ impl Attempt<'_> {
                 .ok_or("UNAUTHENTICATED"),
             "signOut" => {
                 Ok(Effect { signs_out: sight.user_id().clone(), ..Effect::returning(true) })
+            }
+            // Each user has a spare session, whose id is their own.
+            "endSession" => require(arguments["id"] == *sight.user_id(), "NOT_FOUND")
+                .map(|()| Effect::returning(arguments["id"].clone())),
+            "endOtherSessions" => Ok(Effect::returning(true)),
+            "requestEmailChange" => {
+                require(sight.user["password"] == arguments["currentPassword"], "BAD_USER_INPUT")
+                    .and(valid("email", &arguments["newEmail"]))
+                    .map(|_| Effect::returning(true))
+            }
+            "confirmEmailChange" => {
+                require(arguments["token"] == address_token(sight.user_id()), "NOT_FOUND")
+                    .and(
+                        self.revised(
+                            sight.user,
+                            &json!({ "email": next_address(sight.user_id()) }),
+                        ),
+                    )
+                    .map(Effect::storing)
             }
             "changePassword" => self.change_password(),
             "requestPasswordReset" => {

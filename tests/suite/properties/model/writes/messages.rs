@@ -1,4 +1,4 @@
-//! Posting, transcribing and filing messages.
+//! Posting, editing, deleting, transcribing and filing messages.
 
 use serde_json::{Value, json};
 
@@ -22,6 +22,8 @@ impl<'a> Attempt<'a> {
             "postMessage" => self.post_text(),
             "postPhoto" => self.post_file("photo", "image/png", PNG.len()),
             "postVoiceMessage" => self.post_file("voice", "audio/wav", WAV.len()),
+            "editMessage" => self.edit(),
+            "deleteMessage" => self.delete(),
             "setTranscript" => self.set_transcript(),
             "confirmMessageAssignment" => self.file(is_own_unfiled),
             "assignMessageToProject" => self.file(|_| true),
@@ -67,6 +69,24 @@ impl<'a> Attempt<'a> {
         let file = json!({ "contentType": content_type, "sizeBytes": size });
         let values = json!({ "body": arguments["caption"], "file": file });
         self.revised(&message, &values).map(Effect::storing)
+    }
+
+    fn edit(&self) -> Checked<Effect> {
+        let message = self.visible("message", &self.arguments["id"])?;
+        require(self.sight.could_post_again(message), "FORBIDDEN")?;
+        let body = self.arguments["body"].as_str().filter(|it| !it.trim().is_empty());
+        require(body.is_some() || message["kind"] != "text", "BAD_USER_INPUT")?;
+        let mut edited = self.revised(message, &json!({ "body": body }))?;
+        if edited != *message {
+            edited["editedAt"] = json!(self.write.now);
+        }
+        Ok(Effect::storing(edited))
+    }
+
+    fn delete(&self) -> Checked<Effect> {
+        let message = self.visible("message", &self.arguments["id"])?;
+        require(self.sight.may_delete(message), "FORBIDDEN")?;
+        Ok(Effect::deleting(vec![message], &message["id"]))
     }
 
     fn set_transcript(&self) -> Checked<Effect> {

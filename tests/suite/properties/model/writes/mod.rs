@@ -11,10 +11,19 @@ use super::Sight;
 use super::sight::is_active;
 use crate::properties::world::{Actor, World, items, text};
 
-pub use account::reset_token;
+pub use account::{address_token, next_address, reset_token};
 
 const PUBLIC: [&str; 4] = ["signIn", "requestPasswordReset", "resetPassword", "acceptInvitation"];
-const ACCOUNT: [&str; 4] = ["signOut", "changePassword", "updateOwnUser", "switchCompany"];
+const ACCOUNT: [&str; 8] = [
+    "endSession",
+    "endOtherSessions",
+    "requestEmailChange",
+    "confirmEmailChange",
+    "signOut",
+    "changePassword",
+    "updateOwnUser",
+    "switchCompany",
+];
 const PLATFORM: [&str; 4] = ["createCompany", "setCompanyStatus", "setPlatformRole", "deleteUser"];
 
 type Checked<T = ()> = Result<T, &'static str>;
@@ -129,6 +138,7 @@ impl<'a> Attempt<'a> {
             "updateOwnUser" => (&[], if_named("User", &[("phone", "phone")])),
             "postPhoto" | "postVoiceMessage" => (&["Message.attachment"], message()),
             "postMessage"
+            | "editMessage"
             | "setTranscript"
             | "confirmMessageAssignment"
             | "assignMessageToProject" => (&[], message()),
@@ -137,6 +147,7 @@ impl<'a> Attempt<'a> {
             "setHourlyRate" => (&["Member.hourlyRateCents"], vec![]),
             "deactivateMember" | "reactivateMember" => (&["Member.deactivatedAt"], vec![]),
             "configurePortal" => (&["Company.portal", "PortalSettings.welcomeText"], vec![]),
+            "requestEmailChange" | "confirmEmailChange" => (&["User.email"], vec![]),
             "setPlatformRole" => (&["User.platformRole"], vec![]),
             _ => (&[], vec![]),
         };
