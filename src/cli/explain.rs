@@ -18,7 +18,10 @@ use crate::graphql;
 use crate::policy::analysis::{Subject, reasons};
 use crate::policy::{Act, DenialReason, Facts, FieldShape, Reach};
 use crate::store::model::{Datum, Fields, MESSAGE, USER};
-use crate::store::{Credential, Rulebook, Scope, Store, is_unfiled_by, takes_transcript_from};
+use crate::store::{
+    Credential, Rulebook, Scope, Store, is_unfiled_by, takes_deletion_from, takes_edit_from,
+    takes_transcript_from,
+};
 use rows::{Lookup, look_up};
 
 #[derive(clap::Args)]
@@ -190,6 +193,12 @@ async fn own_condition(scope: &Scope, operation: &str, id: Uuid) -> Result<Optio
         {
             Some("it is not their own unfiled message")
         }
+        ("Mutation.editMessage", Some(message), _) if !takes_edit_from(&message, caller)? => {
+            Some("it is another's, or they could not post it now")
+        }
+        ("Mutation.deleteMessage", Some(message), _) if !takes_deletion_from(&message, caller)? => {
+            Some("it is another's and they lack message:delete")
+        }
         ("Query.projectDraft", Some(message), _) if *message.get("project")? != Datum::Null => {
             Some("it is not in the inbox")
         }
@@ -220,7 +229,7 @@ fn target_type<'f>(scope: &Scope, operation: &'f FieldShape) -> &'f str {
     match name {
         "deleteProject" | "projectStats" | "projectChanged" | "postMessage" | "postPhoto"
         | "postVoiceMessage" => "Project",
-        "projectDraft" | "createProjectAndAssignMessage" => "Message",
+        "projectDraft" | "createProjectAndAssignMessage" | "deleteMessage" => "Message",
         "deleteInvitation" | "resendInvitation" => "Invitation",
         "deleteClient" => "Client",
         "removeMember" => "Member",

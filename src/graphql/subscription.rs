@@ -110,7 +110,9 @@ fn check(scope: &Scope, operation: &str, topic: Topic) -> Result<(), Error> {
     let access = scope.access();
     // Limiting it to one parent is a filter on that reference.
     let may_filter = || match topic {
-        Topic::MessagePosted(Some(_)) | Topic::MessageChanged(Some(_)) => {
+        Topic::MessagePosted(Some(_))
+        | Topic::MessageChanged(Some(_))
+        | Topic::MessageDeleted(Some(_)) => {
             let rule = Rule::ForSomeRow(access.policy.rule("Message.project").clone().into());
             access.require_rule(&rule, Facts::ANY_ROW)
         }

@@ -152,7 +152,8 @@ impl Ground {
             | "invitationPreview"
             | "acceptInvitation" => Self::Public,
             "viewer" | "node" | "signOut" | "changePassword" | "updateOwnUser"
-            | "switchCompany" | "viewerChanged" => Self::Account,
+            | "switchCompany" | "viewerChanged" | "endSession" | "endOtherSessions"
+            | "requestEmailChange" | "confirmEmailChange" => Self::Account,
             "companies" | "users" | "createCompany" | "setCompanyStatus" | "setPlatformRole"
             | "deleteUser" => Self::Platform,
             _ => Self::Company,
@@ -163,7 +164,7 @@ impl Ground {
 /// The fields that this operation sets or reads on one row, whatever its input.
 pub(super) fn touched_by(coordinate: &str) -> &'static [&'static str] {
     match coordinate {
-        "Query.projectDraft" | "Mutation.postMessage" => &["Message.body"],
+        "Query.projectDraft" | "Mutation.postMessage" | "Mutation.editMessage" => &["Message.body"],
         "Mutation.postPhoto" | "Mutation.postVoiceMessage" => &["Message.attachment"],
         "Mutation.assignProjectMember" | "Mutation.unassignProjectMember" => &["Project.members"],
         "Mutation.confirmMessageAssignment"
@@ -179,6 +180,7 @@ pub(super) fn touched_by(coordinate: &str) -> &'static [&'static str] {
         "Mutation.setHourlyRate" => &["Member.hourlyRateCents"],
         "Mutation.deactivateMember" | "Mutation.reactivateMember" => &["Member.deactivatedAt"],
         "Mutation.configurePortal" => &["Company.portal", "PortalSettings.welcomeText"],
+        "Mutation.requestEmailChange" | "Mutation.confirmEmailChange" => &["User.email"],
         "Mutation.setPlatformRole" => &["User.platformRole"],
         _ => &[],
     }

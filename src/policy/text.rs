@@ -60,6 +60,10 @@ pub enum Text {
     InvitationBody,
     ResetSubject,
     ResetBody,
+    ConfirmEmailSubject,
+    ConfirmEmailBody,
+    EmailChangedSubject,
+    EmailChangedBody,
 }
 
 impl Text {
@@ -70,6 +74,8 @@ impl Text {
                 Some(&["{link}", "{company}", "{inviter}", "{role}"])
             }
             Self::ResetSubject | Self::ResetBody => Some(&["{link}"]),
+            Self::ConfirmEmailSubject | Self::ConfirmEmailBody => Some(&["{link}", "{address}"]),
+            Self::EmailChangedSubject | Self::EmailChangedBody => Some(&["{address}"]),
             _ => None,
         }
     }

@@ -27,6 +27,9 @@ pub struct Mail {
     /// The front end's page for a password reset
     #[arg(long, value_name = "PATH", default_value = "/reset-password/{token}")]
     reset_path: String,
+    /// The front end's page for confirming a new address
+    #[arg(long, value_name = "PATH", default_value = "/confirm-email/{token}")]
+    confirm_email_path: String,
     /// Invitations a minute that go out for one company; more wait. 0 is off
     #[arg(long, value_name = "N", default_value = "60")]
     company_mail_rate: u32,
@@ -42,7 +45,12 @@ impl Mail {
         else {
             return Ok(None);
         };
-        let links = Links::new(public_url, &self.invitation_path, &self.reset_path)?;
+        let links = Links::new(
+            public_url,
+            &self.invitation_path,
+            &self.reset_path,
+            &self.confirm_email_path,
+        )?;
         let own_host = public_url.host().context("--public-url names no host")?;
         let usual_sender = || format!("noreply@{}", public_url.domain().unwrap_or("localhost"));
         let courier = Courier::new(

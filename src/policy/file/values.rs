@@ -131,7 +131,7 @@ impl Node {
 
 pub(super) fn text(node: &Node, key: Text) -> Result<Translations, Problem> {
     let text = node.translations()?;
-    let needs_link = matches!(key, Text::InvitationBody | Text::ResetBody);
+    let needs_link = matches!(key, Text::InvitationBody | Text::ResetBody | Text::ConfirmEmailBody);
     if needs_link && text.0.iter().any(|body| !body.contains("{link}")) {
         return Err(node.key_problem("this mail needs {link} in every language"));
     }

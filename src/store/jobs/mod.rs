@@ -21,7 +21,9 @@ pub(super) use files::{
     file_deletion, keep_file, queue_deletion_of_attachments, queue_deletion_of_files_in,
 };
 pub use mail::MailFailure;
-pub(super) use mail::{queue_invitation_mail, queue_reset_mail, withdraw_mail_to};
+pub(super) use mail::{
+    queue_invitation_mail, queue_reset_mail, queue_warning, withdraw_mail_of, withdraw_mail_to,
+};
 pub use pace::Pace;
 pub use worker::{Outcome, Terms, Worker};
 

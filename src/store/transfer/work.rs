@@ -9,6 +9,7 @@ use uuid::Uuid;
 
 use super::batch::{Batch, Parsed};
 use super::line::Line;
+use crate::store::model::keys::search_key;
 use crate::{files, input};
 
 pub async fn project_member(
@@ -40,9 +41,11 @@ pub async fn message(batch: &mut Batch<'_>, line: &Line) -> Result<Parsed<messag
         kind: line.choice("kind")?.unwrap_or(MessageKind::Text),
         status: line.choice("status")?.unwrap_or(MessageStatus::Done),
         body: input::optional_text("body", line.text("body")?)?,
+        body_key: line.text("body")?.map(search_key),
         file_key: None,
         file_type: None,
         file_size: None,
+        edited_at: None,
         created_at,
         updated_at,
     };
