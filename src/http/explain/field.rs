@@ -8,7 +8,7 @@ use super::rows::{self, Lookup, look_up};
 use crate::policy::analysis::reasons;
 use crate::policy::{Act, DenialReason, Facts, FieldShape, Reach};
 use crate::store::model::{Datum, Fields, MESSAGE, USER};
-use crate::store::{Scope, Store, is_unfiled_by, takes_transcript_from};
+use crate::store::{Scope, Store, is_unfiled_by, takes_deletion_from, takes_edit_from, takes_transcript_from};
 
 pub async fn explain(
     store: &Store,
@@ -109,6 +109,12 @@ async fn own_condition(scope: &Scope, operation: &str, id: Uuid) -> Result<Optio
         {
             Some("it is not their own unfiled message")
         }
+        ("Mutation.editMessage", Some(message), _) if !takes_edit_from(&message, caller)? => {
+            Some("it is another's, or they could not post it now")
+        }
+        ("Mutation.deleteMessage", Some(message), _) if !takes_deletion_from(&message, caller)? => {
+            Some("it is another's and they lack message:delete")
+        }
         ("Query.projectDraft", Some(message), _) if *message.get("project")? != Datum::Null => {
             Some("it is not in the inbox")
         }
@@ -139,7 +145,7 @@ fn target_type<'f>(scope: &Scope, operation: &'f FieldShape) -> &'f str {
     match name {
         "deleteProject" | "projectStats" | "projectChanged" | "postMessage" | "postPhoto"
         | "postVoiceMessage" => "Project",
-        "projectDraft" | "createProjectAndAssignMessage" => "Message",
+        "projectDraft" | "createProjectAndAssignMessage" | "deleteMessage" => "Message",
         "deleteInvitation" | "resendInvitation" => "Invitation",
         "deleteClient" => "Client",
         "removeMember" => "Member",

@@ -161,7 +161,7 @@ impl Store {
 }
 
 pub(super) async fn stored_company(link: &Link, id: Uuid) -> Result<company::Model> {
-    let found = company::Entity::find_by_id(id).one(link).await?;
+    let found = company::Entity::find_by_id(id).fetch_one(link).await?;
     found.with_context(|| format!("no company has the id {id}"))
 }
 

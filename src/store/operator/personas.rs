@@ -4,6 +4,7 @@ use entity::user::{self, Column};
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 
+use crate::store::db::Fetch;
 use crate::error::Result;
 use crate::store::Store;
 use crate::store::db::Lock;
@@ -34,7 +35,7 @@ impl Store {
     async fn give_password(&self, hash: &str, whom: Condition) -> Result<()> {
         let link = self.link();
         // Mostly there is nobody, and then it need not wait for an import.
-        if user::Entity::find().filter(whom.clone()).one(&link).await?.is_some() {
+        if user::Entity::find().filter(whom.clone()).fetch_one(&link).await?.is_some() {
             let give = user::Entity::update_many().filter(whom);
             let give = give.col_expr(Column::PasswordHash, Expr::value(hash));
             link.transaction(Lock::Nothing, async { Ok(give.exec(&link).await?) }).await?;

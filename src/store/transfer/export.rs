@@ -166,6 +166,7 @@ impl<W: Write + Send> Export<'_, W> {
                 "id": it.id, "companyId": it.company_id, "projectId": it.project_id,
                 "authorId": it.author_id, "kind": it.kind.name(), "status": it.status.name(),
                 "body": it.body, "mentionIds": mentions.get(&it.id), "file": file,
+                "editedAt": it.edited_at,
                 "createdAt": it.created_at, "updatedAt": it.updated_at,
             })
         })
