@@ -33,7 +33,7 @@ pub struct Settings {
     /// Be an Apollo Federation 2 subgraph
     #[arg(long)]
     federation: bool,
-    /// What runs queries. Both give the same bytes; `planned` is faster
+    /// What runs queries and mutations. Both give the same bytes; `planned` is faster
     #[arg(long, value_enum, default_value = "planned")]
     executor: Executor,
     #[command(flatten)]

@@ -8,7 +8,9 @@ use super::rows::{self, Lookup, look_up};
 use crate::policy::analysis::reasons;
 use crate::policy::{Act, DenialReason, Facts, FieldShape, Reach};
 use crate::store::model::{Datum, Fields, MESSAGE, USER};
-use crate::store::{Scope, Store, is_unfiled_by, takes_deletion_from, takes_edit_from, takes_transcript_from};
+use crate::store::{
+    Scope, Store, is_unfiled_by, takes_deletion_from, takes_edit_from, takes_transcript_from,
+};
 
 pub async fn explain(
     store: &Store,

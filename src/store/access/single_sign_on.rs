@@ -9,7 +9,7 @@ use uuid::Uuid;
 use crate::auth::oidc::{Identity, Refused};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::store::db::{Fetch, self, Link, Lock};
+use crate::store::db::{self, Fetch, Link, Lock};
 use crate::store::write::{prove_address, user_by_email};
 use crate::store::{Credential, Store, live};
 use crate::turns::Party;

@@ -57,7 +57,12 @@ impl Convoy {
         answered.await.ok().transpose()
     }
 
-    fn board(self: &Arc<Self>, sql: &Sql, caller: Option<Uuid>, answer: oneshot::Sender<Result<Batch>>) {
+    fn board(
+        self: &Arc<Self>,
+        sql: &Sql,
+        caller: Option<Uuid>,
+        answer: oneshot::Sender<Result<Batch>>,
+    ) {
         let mut waiting = locked(&self.waiting);
         if waiting.is_empty() {
             // On a task of its own, since any rider may hang up.
@@ -68,9 +73,11 @@ impl Convoy {
                 group.callers.push(caller);
                 group.answers.push(answer);
             }
-            None => {
-                waiting.push(Group { sql: sql.clone(), callers: vec![caller], answers: vec![answer] })
-            }
+            None => waiting.push(Group {
+                sql: sql.clone(),
+                callers: vec![caller],
+                answers: vec![answer],
+            }),
         }
     }
 

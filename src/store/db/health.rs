@@ -40,7 +40,8 @@ impl Database {
         let Ok(mut connection) = self.direct.connect().await else { return false };
         // Writers wait while the log is emptied, so that does not wait long for readers.
         let ahead = [Sql::new(false).text("PRAGMA busy_timeout = 20")];
-        let (empty, mut is_emptied) = (Sql::new(false).text("PRAGMA wal_checkpoint(TRUNCATE)"), false);
+        let (empty, mut is_emptied) =
+            (Sql::new(false).text("PRAGMA wal_checkpoint(TRUNCATE)"), false);
         let flight = Flight { ahead: &ahead, ..Flight::of(Command::Described(&empty)) };
         let mut note = |row: &Row| {
             is_emptied = row.get::<bool>(0).is_ok_and(|is_busy| !is_busy);

@@ -155,7 +155,11 @@ impl Link {
     pub async fn end(&self, commit: bool) -> Result<()> {
         let mut slot = self.lease.lock().await;
         let Some(mut lease) = slot.take_if(|lease| lease.transaction.is_some()) else {
-            return if commit { Err(Error::unavailable("the transaction was lost")) } else { Ok(()) };
+            return if commit {
+                Err(Error::unavailable("the transaction was lost"))
+            } else {
+                Ok(())
+            };
         };
         self.count_statement();
         let (sql, wrote) = (self.sql().text("COMMIT"), commit && lease.writes());

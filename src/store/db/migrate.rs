@@ -22,7 +22,9 @@ pub async fn run(target: &Target) -> anyhow::Result<()> {
     let (backend, begin) = match target.is_postgres() {
         true => (
             DbBackend::Postgres,
-            format!("BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"),
+            format!(
+                "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"
+            ),
         ),
         // A step may rebuild a table, and foreign keys cannot be switched off after BEGIN.
         false => (
@@ -34,8 +36,10 @@ pub async fn run(target: &Target) -> anyhow::Result<()> {
 
     let connection = Arc::new(Mutex::new(connection));
     let proxy = Arc::new(Box::new(ForMigrator(connection.clone())) as Box<_>);
-    let migrated = Migrator::up(&sea_orm::Database::connect_proxy(backend, proxy).await?, None).await;
-    let connection = Arc::into_inner(connection).ok_or_else(|| anyhow!("the migrator is still running"));
+    let migrated =
+        Migrator::up(&sea_orm::Database::connect_proxy(backend, proxy).await?, None).await;
+    let connection =
+        Arc::into_inner(connection).ok_or_else(|| anyhow!("the migrator is still running"));
     let mut connection = connection?.into_inner();
     let outcome = match migrated {
         Ok(()) => connection.script("COMMIT").await.map_err(Into::into),

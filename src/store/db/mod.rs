@@ -30,9 +30,9 @@ pub use link::Link;
 pub use lock::Lock;
 pub use orm::{Fetch, each, insert_new, update};
 use pool::{Connector, Pool};
-use sqlite::Log;
 pub use row::{Cell, Row};
 pub use sql::{Param, Sql};
+use sqlite::Log;
 pub use writes::{ROWS_PER_STATEMENT, Writes, insert};
 
 pub struct DatabaseSettings {
@@ -123,7 +123,10 @@ impl Database {
         };
         let set_up = target.is_postgres().then(|| settings.of_sessions(behind_pooler));
         let database = Arc::new(Self {
-            each_transaction: set_up.clone().filter(|_| behind_pooler).map(|it| Sql::new(true).text(it)),
+            each_transaction: set_up
+                .clone()
+                .filter(|_| behind_pooler)
+                .map(|it| Sql::new(true).text(it)),
             pool: Pool::new(connector(set_up.filter(|_| !behind_pooler)), settings.connections)?,
             sqlite_writer,
             direct,

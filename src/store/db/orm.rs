@@ -44,7 +44,9 @@ fn model<E: EntityTrait>(row: &Row) -> Result<E::Model> {
             ColumnType::Date => row.get::<Option<chrono::NaiveDate>>(index)?.into(),
             ColumnType::TimestampWithTimeZone => row.get::<Option<Time>>(index)?.into(),
             ColumnType::VarBinary(_) => row.get::<Option<Vec<u8>>>(index)?.into(),
-            ColumnType::String(_) | ColumnType::Enum { .. } => row.get::<Option<String>>(index)?.into(),
+            ColumnType::String(_) | ColumnType::Enum { .. } => {
+                row.get::<Option<String>>(index)?.into()
+            }
             // SeaORM would take a value of another type for NULL.
             other => return Err(Error::internal(format!("{other:?} cannot be read"))),
         };
@@ -76,7 +78,9 @@ pub(super) fn sql(statement: Statement) -> Result<Sql> {
             Value::Bool(flag) => Param::Flag(flag),
             Value::Int(number) => Param::Int(number.map(Into::into)),
             Value::BigInt(number) => Param::Int(number),
-            Value::BigUnsigned(number) => Param::Int(number.map(|it| it.try_into().unwrap_or(i64::MAX))),
+            Value::BigUnsigned(number) => {
+                Param::Int(number.map(|it| it.try_into().unwrap_or(i64::MAX)))
+            }
             Value::Double(number) => Param::Float(number),
             Value::String(text) => Param::Text(text),
             Value::Enum(choice) => Param::Text(match choice {
@@ -87,7 +91,9 @@ pub(super) fn sql(statement: Statement) -> Result<Sql> {
             Value::Uuid(id) => Param::Id(id),
             Value::ChronoDate(date) => Param::Date(date),
             Value::ChronoDateTimeUtc(time) => Param::Time(time),
-            other => return Err(Error::internal(format!("{:?} cannot be sent", other.array_type()))),
+            other => {
+                return Err(Error::internal(format!("{:?} cannot be sent", other.array_type())));
+            }
         })
     };
     let params = statement.values.into_iter().flatten().map(param).collect::<Result<_>>()?;

@@ -7,7 +7,8 @@ use crate::error::{Error, Result};
 /// is left behind in the pooler's sessions.
 pub async fn lead_to_same_tables(pooled: &Target, direct: &Target) -> Result<bool> {
     let lock = getrandom::u64().map_err(Error::internal)? >> 1;
-    let (mut holder, mut other) = (direct.connect().await?, pooled.connect().await?.behind_pooler());
+    let (mut holder, mut other) =
+        (direct.connect().await?, pooled.connect().await?.behind_pooler());
     let schema = "quote_nullable(current_schema())";
     let held = format!("SELECT {schema} WHERE pg_try_advisory_lock({lock})");
     let felt = format!("SELECT {schema} WHERE NOT pg_try_advisory_xact_lock({lock})");

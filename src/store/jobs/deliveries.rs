@@ -35,7 +35,8 @@ impl Store {
         for (kind, waiting, failed) in self.count_jobs().await? {
             let Some(service) = kind.strip_prefix(Kind::DELIVERY) else { continue };
             let jobs = job::Entity::find().filter(job::Column::Kind.eq(&kind));
-            let oldest = jobs.order_by_asc(job::Column::Id).limit(shown).fetch_all(&self.link()).await?;
+            let oldest =
+                jobs.order_by_asc(job::Column::Id).limit(shown).fetch_all(&self.link()).await?;
             backlogs.push(Backlog { service: service.to_owned(), waiting, failed, oldest });
         }
         Ok(backlogs)

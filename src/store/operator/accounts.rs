@@ -6,8 +6,8 @@ use entity::{password_reset, session, user};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use uuid::Uuid;
 
-use crate::store::db::Fetch;
 use crate::error::Error;
+use crate::store::db::Fetch;
 use crate::store::db::{self, Link, Lock};
 use crate::store::model::keys::address_key;
 use crate::store::write::{end_sessions, start_session, users_like};

@@ -15,7 +15,7 @@ use entity::{Named, PlatformRole, Profile, company, membership, user};
 use sea_orm::EntityTrait;
 use uuid::Uuid;
 
-use super::db::{Fetch, self, Link, Lock};
+use super::db::{self, Fetch, Link, Lock};
 use super::write::{
     evict_claimant, new_company, new_membership, new_user, replace_password, user_by_email,
 };
@@ -90,7 +90,8 @@ impl Store {
         let (link, id) = (self.link(), self.user_id(email).await?);
         let hash = self.hashed(password).await?;
         let work = async {
-            let user = user::Entity::find_by_id(id).fetch_one(&link).await?.ok_or(Error::NotFound)?;
+            let user =
+                user::Entity::find_by_id(id).fetch_one(&link).await?.ok_or(Error::NotFound)?;
             live::announce(&link, &[replace_password(&link, user, hash).await?]).await
         };
         Ok(link.transaction(Lock::User(id), work).await?)
@@ -102,7 +103,8 @@ impl Store {
         let (oidc_issuer, oidc_subject) =
             identity.map(|(issuer, subject)| (issuer.to_owned(), subject.to_owned())).unzip();
         let work = async {
-            let user = user::Entity::find_by_id(id).fetch_one(&link).await?.ok_or(Error::NotFound)?;
+            let user =
+                user::Entity::find_by_id(id).fetch_one(&link).await?.ok_or(Error::NotFound)?;
             let updated_at = clock::now();
             db::update(&link, user::Model { oidc_issuer, oidc_subject, updated_at, ..user }).await
         };

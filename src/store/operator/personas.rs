@@ -4,9 +4,9 @@ use entity::user::{self, Column};
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 
-use crate::store::db::Fetch;
 use crate::error::Result;
 use crate::store::Store;
+use crate::store::db::Fetch;
 use crate::store::db::Lock;
 
 /// More would not fit a picker.

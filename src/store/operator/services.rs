@@ -9,7 +9,7 @@ use uuid::Uuid;
 use crate::auth::token;
 use crate::clock;
 use crate::error::Result;
-use crate::store::db::{Fetch, self, Link, Lock};
+use crate::store::db::{self, Fetch, Link, Lock};
 use crate::store::{Scope, Store, live};
 
 /// How long a secret goes on signing beside the one that has replaced it.

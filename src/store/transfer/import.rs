@@ -123,10 +123,18 @@ impl Store {
             report(Progress::Indexing);
             first_load.finish(link).await?;
         }
-        link.script("ANALYZE").await?;
+        link.script(&analysis(model, link.is_postgres())).await?;
         link.end(!is_dry_run).await?;
         Ok(Imported { counts, warnings })
     }
+}
+
+/// PostgreSQL may hold other tables than ours.
+fn analysis(model: &Model, postgres: bool) -> String {
+    let links = ["project_members", "message_mentions"];
+    let tables = model.types().map(|it| it.table).chain(links).map(|it| format!("\"{it}\""));
+    let tables = if postgres { Vec::from_iter(tables).join(", ") } else { String::new() };
+    format!("ANALYZE {tables}")
 }
 
 /// Holds the file's addresses against the users who were there before it. Among themselves they

@@ -12,7 +12,7 @@ use crate::auth::token;
 use crate::clock::{self, Time};
 use crate::error::{Error, Result};
 use crate::policy::{DenialReason, Happening, Rule, Text};
-use crate::store::db::{Fetch, self, Lock};
+use crate::store::db::{self, Fetch, Lock};
 use crate::store::live::Event;
 use crate::store::model::MEMBER;
 use crate::store::{Credential, Scope};

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::input;
 use crate::policy::Text;
 use crate::store::access::oldest_membership;
-use crate::store::db::{Fetch, self, Link, Lock};
+use crate::store::db::{self, Fetch, Link, Lock};
 use crate::store::live::Event;
 use crate::store::model::Datum;
 use crate::store::model::keys::{address_key, name_order, search_key};

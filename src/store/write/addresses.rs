@@ -8,7 +8,7 @@ use uuid::Uuid;
 use super::end_sessions;
 use crate::auth::token;
 use crate::error::Result;
-use crate::store::db::{Fetch, self, Link};
+use crate::store::db::{self, Fetch, Link};
 use crate::store::live::Event;
 use crate::{address, clock, input};
 

@@ -5,10 +5,10 @@ use sea_orm::EntityTrait;
 use uuid::Uuid;
 
 use super::change::{Change, Changed, Entry};
-use crate::store::db::Fetch;
 use crate::clock;
 use crate::error::{Error, Result};
 use crate::input;
+use crate::store::db::Fetch;
 use crate::store::model::keys::name_order;
 use crate::store::model::{COMPANY, Fields};
 use crate::store::{Scope, db};

@@ -10,12 +10,12 @@ use uuid::Uuid;
 use super::addresses::is_taken_in;
 use super::change::{Change, Entry};
 use super::user_by_email;
-use crate::store::db::Fetch;
 use crate::auth::token;
 use crate::clock;
 use crate::error::{Error, Result};
 use crate::input;
 use crate::policy::Links;
+use crate::store::db::Fetch;
 use crate::store::jobs::queue_invitation_mail;
 use crate::store::live::Event;
 use crate::store::model::{Fields, INVITATION, Record};
@@ -110,7 +110,10 @@ impl Scope {
     /// Deactivated members count too.
     pub(super) async fn is_member(&self, company: Uuid, email: &str) -> Result<bool> {
         let Some(user) = user_by_email(self.link(), email).await? else { return Ok(false) };
-        Ok(membership::Entity::find_by_id((company, user.id)).fetch_one(self.link()).await?.is_some())
+        Ok(membership::Entity::find_by_id((company, user.id))
+            .fetch_one(self.link())
+            .await?
+            .is_some())
     }
 
     /// Stores an invitation with a new token, and queues its mail or hands the token back.

@@ -93,7 +93,8 @@ impl Scope {
         self.transact(Lock::User(id), &[], async |scope| {
             let link = scope.link();
             scope.user_to_reset(token).await?;
-            let user = user::Entity::find_by_id(id).fetch_one(link).await?.ok_or(Error::NotFound)?;
+            let user =
+                user::Entity::find_by_id(id).fetch_one(link).await?.ok_or(Error::NotFound)?;
             let ended = replace_password(link, user, hash).await?;
             Ok(Change::unlogged(scope.open_session(id, None, None).await?).publish([ended]))
         })

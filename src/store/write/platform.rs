@@ -8,9 +8,9 @@ use uuid::Uuid;
 
 use super::change::{Change, Changed, Entry};
 use super::{SentInvitation, evict_claimant, users_like};
-use crate::store::db::Fetch;
 use crate::error::{Error, Result};
 use crate::policy::{Facts, Links, Text};
+use crate::store::db::Fetch;
 use crate::store::live::Event;
 use crate::store::model::keys::name_order;
 use crate::store::model::{Fields, USER};
@@ -99,7 +99,8 @@ impl Scope {
             let memberships = membership::Entity::find().filter(membership::Column::UserId.eq(id));
             let memberships = memberships.fetch_all(link).await?;
             for membership in &memberships {
-                let company = company::Entity::find_by_id(membership.company_id).fetch_one(link).await?;
+                let company =
+                    company::Entity::find_by_id(membership.company_id).fetch_one(link).await?;
                 let profile = company.ok_or(Error::NotFound)?.profile;
                 scope.require_another_admin(membership, profile).await?;
             }

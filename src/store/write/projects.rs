@@ -5,9 +5,9 @@ use sea_orm::EntityTrait;
 use uuid::Uuid;
 
 use super::change::{Change, Entry};
-use crate::store::db::Fetch;
 use crate::error::Result;
 use crate::policy::Happening;
+use crate::store::db::Fetch;
 use crate::store::live::Event;
 use crate::store::model::{Fields, MEMBER, PROJECT};
 use crate::store::{Scope, db};
@@ -18,7 +18,8 @@ impl Scope {
             let (link, company) = (scope.link(), scope.caller.require_company()?);
             let row = scope.require(PROJECT, project, Fields::TESTED).await?;
             scope.require(MEMBER, user, Fields::NONE).await?;
-            let existing = project_member::Entity::find_by_id((project, user)).fetch_one(link).await?;
+            let existing =
+                project_member::Entity::find_by_id((project, user)).fetch_one(link).await?;
             // Where its members are denied, they must not decide which refusal comes first.
             let is_told = scope.access().allows_field("Project.members", row.facts(&scope.caller)?);
             if assigned && (existing.is_none() || !is_told) {

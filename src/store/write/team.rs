@@ -8,11 +8,11 @@ use uuid::Uuid;
 
 use super::change::{Change, Entry};
 use super::notice::Notice;
-use crate::store::db::Fetch;
 use crate::clock;
 use crate::error::{Error, Result};
 use crate::input;
 use crate::policy::{Happening, Text, Toggles};
+use crate::store::db::Fetch;
 use crate::store::live::Event;
 use crate::store::model::{Fields, MEMBER, PROJECT, Record};
 use crate::store::{Scope, db};

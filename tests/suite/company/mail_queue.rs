@@ -1,6 +1,5 @@
 //! The queue behind mail: what is withdrawn, what waits, and who goes first.
 
-
 use super::actions::*;
 use super::mail_server::MailServer;
 use super::media::wait_for_file_count;

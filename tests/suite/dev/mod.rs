@@ -3,6 +3,7 @@
 mod confinement;
 mod folder;
 mod personas;
+mod readme;
 mod reloading;
 
 use std::fs;

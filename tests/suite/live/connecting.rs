@@ -82,7 +82,11 @@ async fn each_sslmode_checks_what_it_says() {
         ("sslmode=verified", false),
     ] {
         let output = migrate(&cluster, "encrypted", query).run().await;
-        if connects { output.success() } else { output.failure() };
+        if connects {
+            output.success()
+        } else {
+            output.failure()
+        };
     }
     migrate(&cluster, "encrypted", "").env("PGSSLMODE", "verify-full").run().await.failure();
     migrate(&cluster, "encrypted", "").env("PGSSLMODE", "verify_full").run().await.failure();

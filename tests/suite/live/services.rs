@@ -119,7 +119,8 @@ impl Cluster {
             .status()
             .expect("this test needs PostgreSQL's programs: set PG_BIN");
         assert!(created.success(), "{}", cluster.log());
-        let prepared = cluster.0.command("sh").args(["-ec", &format!("cd data\n{script}")]).status();
+        let prepared =
+            cluster.0.command("sh").args(["-ec", &format!("cd data\n{script}")]).status();
         assert!(prepared.unwrap().success(), "{}", cluster.log());
         cluster.start().await;
         cluster

@@ -50,7 +50,9 @@ impl Postgres {
     pub async fn connect(options: &Options) -> Result<Self> {
         let wire = tokio::time::timeout(CONNECT_TIMEOUT, Wire::open(options)).await;
         Ok(Self {
-            wire: wire.map_err(Error::unavailable)?.map_err(|it| Error::unavailable(format!("{it:#}")))?,
+            wire: wire
+                .map_err(Error::unavailable)?
+                .map_err(|it| Error::unavailable(format!("{it:#}")))?,
             prepared: Prepared::default(),
             state: State::Idle,
             is_pooled: false,

@@ -89,7 +89,9 @@ impl Options {
                     "require" => Mode::Always,
                     "verify-ca" => Mode::TrustedIssuer,
                     "verify-full" => Mode::TrustedName,
-                    _ => bail!("sslmode is disable, allow, prefer, require, verify-ca or verify-full"),
+                    _ => bail!(
+                        "sslmode is disable, allow, prefer, require, verify-ca or verify-full"
+                    ),
                 }
             }
             "sslrootcert" | "ssl-root-cert" | "ssl-ca" => self.tls.roots = Some(value),

@@ -103,7 +103,13 @@ impl ServerCertVerifier for Verifier {
         if self.mode >= Mode::TrustedIssuer {
             let (parsed, algorithms) =
                 (ParsedCertificate::try_from(certificate)?, self.algorithms.all);
-            verify_server_cert_signed_by_trust_anchor(&parsed, &self.roots, chain, now, algorithms)?;
+            verify_server_cert_signed_by_trust_anchor(
+                &parsed,
+                &self.roots,
+                chain,
+                now,
+                algorithms,
+            )?;
             if self.mode >= Mode::TrustedName {
                 verify_server_name(&parsed, name)?;
             }

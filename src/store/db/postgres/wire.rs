@@ -84,7 +84,10 @@ impl Wire {
                     exchange.take().context("a proof came unasked")?.finish(proof.data())?
                 }
                 Message::ReadyForQuery(_) => {
-                    ensure!(exchange.is_none(), "the server did not prove that it knows the password");
+                    ensure!(
+                        exchange.is_none(),
+                        "the server did not prove that it knows the password"
+                    );
                     return Ok(());
                 }
                 Message::ErrorResponse(error) => bail!(Refusal::from(error).message),
@@ -134,7 +137,10 @@ async fn connect(options: &Options) -> io::Result<Box<dyn Socket>> {
     Ok(Box::new(stream))
 }
 
-async fn secured(mut socket: Box<dyn Socket>, options: &Options) -> anyhow::Result<Box<dyn Socket>> {
+async fn secured(
+    mut socket: Box<dyn Socket>,
+    options: &Options,
+) -> anyhow::Result<Box<dyn Socket>> {
     if options.tls.mode == Mode::Never {
         return Ok(socket);
     }

@@ -43,7 +43,8 @@ pub struct Sqlite {
 
 impl Sqlite {
     pub async fn open(options: Arc<Options>) -> Result<Self> {
-        let connection = spawn_blocking(move || options.open()).await.map_err(Error::internal)??;
+        let connection =
+            spawn_blocking(move || options.open()).await.map_err(Error::internal)??;
         Ok(Self { connection: Some(connection), batch: Batch::default(), worked: Duration::ZERO })
     }
 

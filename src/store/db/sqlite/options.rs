@@ -23,7 +23,8 @@ impl Options {
     pub fn parse(url: &str, create: bool) -> anyhow::Result<Self> {
         let url = url.strip_prefix("//").unwrap_or(url);
         let (path, query) = url.split_once('?').unwrap_or((url, ""));
-        let path = percent_decode_str(path).decode_utf8().context("the database URL is malformed")?;
+        let path =
+            percent_decode_str(path).decode_utf8().context("the database URL is malformed")?;
         let file = PathBuf::from(&*path);
         let in_memory = url.contains(":memory:") || query.contains("mode=memory");
         ensure!(!in_memory && file.file_name().is_some(), "a SQLite database needs a file");

@@ -33,7 +33,9 @@ impl ToSql for Param {
             Self::Float(number) => number.to_sql(),
             Self::Id(None) => made(None),
             Self::Id(Some(id)) => id.as_bytes()[..].to_sql(),
-            Self::Time(time) => made(time.map(|it| it.to_rfc3339_opts(SecondsFormat::AutoSi, false))),
+            Self::Time(time) => {
+                made(time.map(|it| it.to_rfc3339_opts(SecondsFormat::AutoSi, false)))
+            }
             Self::Date(date) => made(date.map(|it| it.to_string())),
             Self::Ids(ids) => made(list(ids, |id| id.simple())),
             Self::OptionalIds(ids) => made(list(ids, |id| id.map(Uuid::simple))),

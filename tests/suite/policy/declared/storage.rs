@@ -1,6 +1,5 @@
 //! What the database and the data file make of a team's own names.
 
-
 use super::{OWN_ROLES, staffed_database, under};
 use crate::support::Database;
 use crate::support::sample::*;
