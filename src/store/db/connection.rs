@@ -46,8 +46,6 @@ pub struct Flight<'a> {
     /// Nobody reads their answers.
     pub ahead: &'a [Sql],
     pub last: Command<'a>,
-    /// Whether it opens a transaction.
-    pub begins: bool,
 }
 
 /// Takes each row as it arrives, and says whether to go on.
@@ -55,7 +53,7 @@ pub type Sink<'a> = &'a mut (dyn FnMut(&Row) -> bool + Send);
 
 impl<'a> Flight<'a> {
     pub fn of(last: Command<'a>) -> Self {
-        Self { ahead: &[], last, begins: false }
+        Self { ahead: &[], last }
     }
 
     pub fn statements(self) -> impl Iterator<Item = &'a Sql> {

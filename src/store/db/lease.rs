@@ -93,7 +93,7 @@ impl Lease {
         if (begins || self.transaction.is_none()) && !matches!(last, Command::Script(_)) {
             ahead.extend(database.each_transaction.clone());
         }
-        let (flight, mut got_rows) = (Flight { ahead: &ahead, last, begins }, false);
+        let (flight, mut got_rows) = (Flight { ahead: &ahead, last }, false);
         let mut watched_sink = |row: &Row| {
             got_rows = true;
             sink(row)

@@ -18,7 +18,7 @@ impl Store {
     /// The first offer is kept.
     pub async fn secret_or(&self, name: &str, offer: Vec<u8>) -> Result<Vec<u8>> {
         let link = self.link();
-        let offer = link.sql().with(name).with(Param::Bytes(offer)).with(clock::now()).text(
+        let offer = link.sql().with(name).with(Param::Bytes(Some(offer))).with(clock::now()).text(
             "INSERT INTO secrets (name, value, created_at, updated_at) \
              VALUES ($1, $2, $3, $3) ON CONFLICT DO NOTHING",
         );

@@ -52,7 +52,7 @@ impl Store {
 
     pub async fn service_keys(&self) -> Result<Vec<service_key::Model>> {
         let keys = service_key::Entity::find().order_by_asc(service_key::Column::Id);
-        Ok(keys.fetch_all(&self.link()).await?)
+        keys.fetch_all(&self.link()).await
     }
 
     /// It waits for the writes that are under way, so none with this key commits afterwards.

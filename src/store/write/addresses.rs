@@ -33,7 +33,7 @@ pub async fn user_by_typed_email(link: &Link, typed: &str) -> Result<Option<user
 /// Those who have this checked address or a look-alike. While there is one, it gets no new user.
 pub async fn users_like(link: &Link, email: &str) -> Result<Vec<user::Model>> {
     let alike = user::Column::EmailLikeness.eq(address::likeness(email));
-    Ok(user::Entity::find().filter(alike).fetch_all(link).await?)
+    user::Entity::find().filter(alike).fetch_all(link).await
 }
 
 /// Stored data may have a user for each spelling of one address. Then only the spelling decides.

@@ -139,6 +139,9 @@ async fn requests_events_and_mail_work_behind_pgbouncer_in_transaction_mode() {
     for _ in 0..24 {
         assert_eq!(feed.body().await, "pooled");
     }
+    // Each session lacked the statements at first, so parts of these writes were sent twice.
+    let stored = meister.run(r#"{ messages(filter: { search: "pooled" }) { totalCount } }"#).await;
+    assert_eq!(stored.ok().data("messages.totalCount"), 24);
     assert_each_mail_goes_once(&app, &other, &smtp).await;
 }
 

@@ -16,6 +16,7 @@ use fallible_iterator::FallibleIterator;
 use postgres_protocol::message::backend::Message;
 use postgres_protocol::message::frontend;
 
+use super::Sql;
 use super::connection::{Command, Flight, Sink, State};
 use super::row::{Column, Row, Slot};
 use crate::error::{Error, Result};
@@ -29,6 +30,8 @@ pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 const ROWS_AT_A_STRETCH: usize = 128;
 /// A prepared statement is not there, or its tables have changed too much.
 const STALE_STATEMENT: [&str; 2] = ["26000", "0A000"];
+/// Past 64 in one transaction, every other session of the database slows down.
+const MOST_SAVEPOINTS: usize = 16;
 /// A lost connection, read-only, exhausted resources, a shutdown or a time limit, failed I/O.
 const OUTAGES: [&str; 5] = ["080", "25006", "53", "57", "58030"];
 
@@ -37,7 +40,16 @@ pub struct Postgres {
     prepared: Prepared,
     pub state: State,
     pub is_pooled: bool,
+    /// In this transaction.
+    savepoints: usize,
     notifications: VecDeque<String>,
+}
+
+/// How a flight is undone, so that it can be sent again when a prepared statement was stale.
+#[derive(Clone, Copy, PartialEq)]
+enum WayBack {
+    ToStart,
+    ToSavepoint,
 }
 
 enum Outcome {
@@ -56,42 +68,88 @@ impl Postgres {
             prepared: Prepared::default(),
             state: State::Idle,
             is_pooled: false,
+            savepoints: 0,
             notifications: VecDeque::new(),
         })
     }
 
     pub async fn run(&mut self, flight: Flight<'_>, sink: Sink<'_>) -> Result<u64> {
-        let was_idle = self.state == State::Idle && !flight.begins;
-        let session = match (self.is_pooled, was_idle) {
+        let way_back = self.way_back(flight);
+        let session = match (self.is_pooled, way_back) {
             (false, _) => Session::Own,
-            (true, true) => Session::Pooled,
-            (true, false) => Session::PooledForTransaction,
+            (true, Some(_)) => Session::Pooled,
+            (true, None) => Session::PooledWithNoWayBack,
         };
-        let mut may_repeat = was_idle;
-        loop {
-            self.state = State::InDoubt;
-            self.write(flight, session).map_err(Error::internal)?;
-            let refusal = match self.exchange(flight.ahead.len(), sink).await {
-                Ok(Outcome::Changed(rows)) => return Ok(rows),
-                Ok(Outcome::Stopped) => return Ok(0),
-                Ok(Outcome::Refused(refusal)) => refusal,
-                Err(error) => {
-                    self.state = State::Lost;
-                    return Err(Error::unavailable(error));
-                }
-            };
-            flight.statements().for_each(|sql| self.prepared.doubt(sql));
-            let is_stale = STALE_STATEMENT.contains(&&*refusal.code) && self.state == State::Idle;
-            if !(is_stale && std::mem::take(&mut may_repeat)) {
-                return Err(refusal.into());
-            }
+        let mut outcome = self.attempt(flight, session, way_back, sink).await?;
+        if let (Outcome::Refused(refusal), Some(way_back)) = (&outcome, way_back)
+            && STALE_STATEMENT.contains(&&*refusal.code)
+            && self.go_back(way_back).await?
+        {
+            outcome = self.attempt(flight, session, None, sink).await?;
+        }
+        match outcome {
+            Outcome::Changed(rows) => Ok(rows),
+            Outcome::Stopped => Ok(0),
+            Outcome::Refused(refusal) => Err(refusal.into()),
         }
     }
 
-    fn write(&mut self, flight: Flight, session: Session) -> io::Result<()> {
+    fn way_back(&mut self, flight: Flight) -> Option<WayBack> {
+        if self.state == State::Idle {
+            self.savepoints = 0;
+        }
+        match (flight.last, self.state) {
+            (Command::Script(_), _) => None,
+            (_, State::Idle) => Some(WayBack::ToStart),
+            _ if self.is_pooled && self.savepoints < MOST_SAVEPOINTS => {
+                self.savepoints += 1;
+                Some(WayBack::ToSavepoint)
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the flight that failed has left no trace.
+    async fn go_back(&mut self, way: WayBack) -> Result<bool> {
+        let undo = match (way, self.state) {
+            (WayBack::ToStart, State::Idle) => return Ok(true),
+            (WayBack::ToStart, State::InTransaction) => "ROLLBACK",
+            (WayBack::ToSavepoint, State::InTransaction) => "ROLLBACK TO flight",
+            _ => return Ok(false),
+        };
+        let undo = Flight::of(Command::Script(undo));
+        let outcome = self.attempt(undo, Session::Own, None, &mut |_| true).await?;
+        Ok(matches!(outcome, Outcome::Changed(_)))
+    }
+
+    async fn attempt(
+        &mut self,
+        flight: Flight<'_>,
+        session: Session,
+        way_back: Option<WayBack>,
+        sink: Sink<'_>,
+    ) -> Result<Outcome> {
+        self.state = State::InDoubt;
+        let sets_savepoint = way_back == Some(WayBack::ToSavepoint);
+        self.write(flight, session, sets_savepoint).map_err(Error::internal)?;
+        let outcome = self.exchange(flight.ahead.len() + usize::from(sets_savepoint), sink).await;
+        match outcome {
+            Ok(Outcome::Refused(_)) => flight.statements().for_each(|sql| self.prepared.doubt(sql)),
+            Err(_) => self.state = State::Lost,
+            Ok(_) => {}
+        }
+        outcome.map_err(Error::unavailable)
+    }
+
+    fn write(&mut self, flight: Flight, session: Session, sets_savepoint: bool) -> io::Result<()> {
         let out = &mut self.wire.outgoing;
         if let Command::Script(script) = flight.last {
             return frontend::query(script, out);
+        }
+        if sets_savepoint {
+            let savepoint = Sql::new(true).text("SAVEPOINT flight");
+            self.prepared.bind(&savepoint, Session::PooledWithNoWayBack, out)?;
+            frontend::execute("", 0, out)?;
         }
         for sql in flight.statements() {
             self.prepared.bind(sql, session, out)?;

@@ -37,7 +37,7 @@ pub enum Session {
     /// A pooler's. It may lack any statement, and none can be removed from all its sessions.
     Pooled,
     /// A pooler's, where a missing statement would spoil a transaction.
-    PooledForTransaction,
+    PooledWithNoWayBack,
 }
 
 impl Prepared {
@@ -75,7 +75,7 @@ impl Prepared {
     ) -> io::Result<Option<&mut Statement>> {
         let key = key(sql);
         let is_full = self.all.len() >= CAPACITY && !self.all.contains_key(&key);
-        if session == Session::PooledForTransaction || (is_full && session == Session::Pooled) {
+        if session == Session::PooledWithNoWayBack || (is_full && session == Session::Pooled) {
             return Ok(None);
         }
         if is_full
