@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 use entity::{CompanyStatus, Named, job};
-use sea_orm::{ColumnTrait, EntityTrait, PaginatorTrait, QueryFilter};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use uuid::Uuid;
 
 use crate::clock;
@@ -62,9 +62,11 @@ impl Store {
     }
 
     /// How many of a company's files wait in the queue.
-    pub async fn files_to_delete(&self, company: Uuid) -> Result<u64> {
-        let waiting = job::Entity::find().filter(is_file_deletion());
-        Ok(waiting.filter(job::Column::Lane.eq(company.to_string())).count(&self.link()).await?)
+    pub async fn files_to_delete(&self, company: Uuid) -> Result<i64> {
+        let link = &self.link();
+        let waiting = link.sql().with(jobs::Kind::FileDeletion.name()).with(company.to_string());
+        let waiting = waiting.text("SELECT count(*) FROM jobs WHERE kind = $1 AND lane = $2");
+        Ok(link.first(&waiting).await?.unwrap_or(0))
     }
 }
 

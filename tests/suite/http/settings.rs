@@ -82,7 +82,8 @@ async fn the_settings_page_has_every_flag_with_its_default_and_no_other() {
 #[tokio::test]
 async fn every_flag_is_also_an_environment_variable_unless_it_confirms_or_narrows() {
     let is_deliberate = |it: &Flag| {
-        ["--yes", "--rotate"].contains(&&*it.name) || it.help.contains("The one company")
+        ["--yes", "--rotate", "--with-credentials", "--type"].contains(&&*it.name)
+            || it.help.contains("The one company")
     };
     for flag in all_flags().await {
         let expected = format!("FIELDGATE_{}", flag.name[2..].replace('-', "_").to_uppercase());

@@ -172,11 +172,11 @@ async fn a_read_only_company_disables_every_verb_but_view() {
 
     assert_eq!([answer.data("viewer.review"), answer.data("viewer.view")], [false, true]);
     assert_eq!(
-        answer.data("viewer.controls.28"),
+        answer.data("viewer.controls.29"),
         json!({ "permission": "TIME_REVIEW", "state": "DISABLED" })
     );
     assert_eq!(
-        answer.data("viewer.controls.30"),
+        answer.data("viewer.controls.31"),
         json!({ "permission": "TILL_OPEN", "state": "HIDDEN" })
     );
 }
@@ -273,7 +273,7 @@ async fn only_introspection_says_what_a_guarded_field_needs() {
         about("description").ends_with("Needs `project:view_all` or `time:review` or `till:open`.")
     );
     assert!(!about("name").contains("Needs"));
-    assert_eq!(answer.data("permission.enumValues.30.description"), "Open the till.");
+    assert_eq!(answer.data("permission.enumValues.31.description"), "Open the till.");
     assert!(
         printed.contains("  \"Open the till.\"\n  TILL_OPEN\n") && !printed.contains("time:review")
     );
