@@ -23,6 +23,8 @@ test("a form sends only what was changed or cleared, with ifUpdatedAt", async ({
   };
   await signIn(page, "meister@example.com", `/app/projects/${BAKERY}`);
   await button(page, "Edit").click();
+  await expect(page.getByRole("dialog")).toHaveAccessibleName("Edit “Backstube verkabeln”");
+  await expect(page.getByLabel("Budget")).toHaveAccessibleName("Budget (€)");
   await page.getByLabel("Name").fill("Something else");
 
   const sent = variablesOf(page, "UpdateProject");
@@ -72,4 +74,29 @@ test("an arrow key on one's own role asks first", async ({ page }) => {
 
   await Promise.all([answer(page, "accept"), role.press("ArrowUp")]);
   await expect(button(page, "Meister Fitter")).toBeVisible();
+});
+
+test("an arrow key on a colleague's role asks first", async ({ page }) => {
+  await signIn(page, "meister@example.com", "/app/team");
+  const role = entry(page, "Monteur").getByLabel("Role");
+
+  const [question] = await Promise.all([answer(page, "dismiss"), role.press("ArrowDown")]);
+
+  expect(question).toBe("Change the role of Monteur to “Master”?");
+  await page.reload();
+  await expect(role).toHaveValue("MONTEUR");
+
+  await Promise.all([answer(page, "accept"), role.press("ArrowDown")]);
+  await expect(role).toHaveValue("MEISTER");
+});
+
+test("an arrow key on somebody's platform role asks first", async ({ page }) => {
+  await signIn(page, "platform-owner@example.com", "/owner-bereich");
+  await card(page, "Users").getByRole("searchbox").fill("meister@");
+  const role = entry(page, "Meister").getByLabel("Platform role");
+
+  const [question] = await Promise.all([answer(page, "dismiss"), role.press("ArrowDown")]);
+
+  expect(question).toBe("Change the role of Meister to “Admin”?");
+  await expect(role).toHaveValue("");
 });

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer, type AddressInfo } from "node:net";
 import { createInterface } from "node:readline";
 import { expect } from "@playwright/test";
-import { button, card, fillSignInForm, heading, PASSWORD, signIn, test as base } from "./fixtures.ts";
+import { button, card, fillSignInForm, heading, link, PASSWORD, signIn, test as base } from "./fixtures.ts";
 
 const test = base.extend<{ mailbox: { port: number; lines: string[] } }>({
   // Just enough SMTP to take a mail.
@@ -85,4 +85,11 @@ test("a new address counts once its link is confirmed, after signing in", async 
   await expect(heading(page)).toHaveText("Anmelden");
   await fillSignInForm(page, "new@example.com");
   await expect(form).toContainText("new@example.com");
+
+  await page.goto(confirmPath());
+  await button(page, "Neue Adresse bestätigen").click();
+  await expect(heading(page)).toHaveText("Dieser Link gilt nicht mehr");
+  await expect(page.getByRole("button")).toHaveCount(0);
+  await link(page, "Zur Startseite").click();
+  await expect(page.getByRole("navigation")).toBeVisible();
 });

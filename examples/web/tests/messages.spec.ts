@@ -18,6 +18,8 @@ test("only its author edits a message, and a colleague sees that it was edited",
   await expect(message(otherPage, "Schlüssel").getByRole("button")).toHaveCount(0);
 
   await message(page, "Schlüssel").getByRole("button", { name: "Edit" }).click();
+  await expect(page.getByRole("dialog")).toHaveAccessibleName("Edit message");
+  await expect(page.getByRole("dialog").getByRole("textbox")).toHaveAttribute("rows", "6");
   await submitDialog(page, { Message: "The key is next door." });
 
   await expect(message(otherPage, "The key is next door.")).toContainText("edited");
@@ -60,3 +62,31 @@ test("the search filters what the caller can see, and leads to the project", asy
   await expect(heading(page)).toHaveText("Backstube verkabeln");
   await expect(dialog).toBeHidden();
 });
+
+for (const [email, title] of [
+  ["meister@example.com", "Inbox"],
+  ["monteur@example.com", "Record"],
+] as const) {
+  test(`the search narrows to a project, and leads ${email} to an unfiled message`, async ({ page, api }) => {
+    await api("monteur@example.com", `mutation { postMessage(input: { body: "Ladder needed" }) { id } }`);
+    await api(
+      "monteur@example.com",
+      `mutation { postMessage(input: { projectId: "${BAKERY}", body: "Ladder returned" }) { id } }`,
+    );
+    await signIn(page, email);
+    await button(page, "Search messages").click();
+    const dialog = page.getByRole("dialog");
+    const found = dialog.getByRole("listitem");
+    await dialog.getByRole("searchbox").fill("Ladder");
+    await expect(found).toHaveCount(2);
+
+    await dialog.getByLabel("Project").selectOption("Backstube verkabeln");
+    await expect(found).toHaveText([/Ladder returned/]);
+    await dialog.getByLabel("Project").selectOption("All projects");
+    await found.getByRole("link", { name: "Not filed yet" }).click();
+
+    await expect(dialog).toBeHidden();
+    await expect(heading(page)).toHaveText(title);
+    await expect(page.getByRole("main")).toContainText("Ladder needed");
+  });
+}

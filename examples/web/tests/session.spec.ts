@@ -68,6 +68,7 @@ test("another session is listed in the settings, and ended there", async ({ page
   await signIn(page, "admin@example.com", "/profile");
   const sessions = card(page, "Sitzungen").getByRole("listitem");
   await expect(sessions).toHaveText([/Dieser Browser/, /Abmelden/]);
+  await expect(sessions.last()).toHaveText(/^Angemeldet am \d.*Läuft ab am \d/);
 
   await sessions.getByRole("button").click();
 

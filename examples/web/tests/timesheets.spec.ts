@@ -36,6 +36,10 @@ test("each person's form has the fields that the server lets them edit", async (
 
   await signIn(otherPage, "meister@example.com", "/app/hours");
   expect(await inputsOf(otherPage, "Steckdosen")).toEqual([...basics, "costCents", "receipt"]);
+  await expect(otherPage.getByRole("dialog")).toHaveAccessibleName(
+    "Edit hours: Monteur · Backstube verkabeln",
+  );
+  await expect(otherPage.getByLabel("Cost")).toHaveAccessibleName("Cost (€)");
   await otherPage.keyboard.press("Escape");
   await button(otherPage, "Sign out").click();
   await expect(heading(otherPage)).toHaveText("Sign in");
@@ -53,7 +57,7 @@ test("the chart totals what the caller can see, and the cost only where they may
 
   await signIn(otherPage, "meister@example.com", "/app/hours");
   await otherPage.getByLabel("Group by").selectOption("By person");
-  await expect(bars(otherPage)).toHaveText(["Monteur22:00 h€630.00", "Neuer Monteur4:00 h€0.00"]);
+  await expect(bars(otherPage)).toHaveText(["Monteur22:00 h€630.00", "Neuer Monteur4:00 hCost not set"]);
   const widthOf = async (name: string) =>
     (await otherPage.getByRole("img", { name }).boundingBox())?.width ?? NaN;
   expect((await widthOf("Approved: 15:00 h")) / (await widthOf("Handed in: 5:00 h"))).toBeCloseTo(3, 1);
@@ -74,7 +78,9 @@ test("hours are logged with a receipt, handed in and approved, live on both scre
     .setInputFiles({ name: "parking.pdf", mimeType: "application/pdf", buffer });
   await submitDialog(page, { Day: "2027-01-04", Minutes: "1441", Note: "Meter box" });
   await expect(page.getByLabel("Minutes")).toHaveAttribute("aria-invalid", "true");
-  await submitDialog(page, { Minutes: "90" });
+  await page.getByLabel("Duration in minutes").fill("90");
+  await expect(page.getByRole("dialog").getByRole("status")).toHaveText("= 1:30 h");
+  await button(page, "Save").click();
   await hours(page, "Meter box").getByRole("button", { name: "Hand in" }).click();
   await hours(otherPage, "Meter box").getByRole("button", { name: "Approve" }).click();
 
@@ -90,6 +96,8 @@ test("the office writes an invoice, whose lines are fixed once it is sent", asyn
   await button(page, "New invoice").click();
   await submitDialog(page, { Number: "2026-002", Client: "Bäckerei am Markt" });
   await expect(page.getByRole("alert")).toHaveText("That exists already.");
+  await expect(page.getByLabel("Number")).toHaveAttribute("aria-invalid", "true");
+  await expect(page.locator("label:has([name=number]) + [role=alert]")).toBeVisible();
   await submitDialog(page, { Number: "2026-003" });
 
   await link(page, "2026-003").click();

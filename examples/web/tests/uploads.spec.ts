@@ -88,6 +88,17 @@ test("a discarded recording is not sent, and frees the microphone", async ({ pag
   await expect(messages(page)).toHaveCount(4);
 });
 
+test("on a phone, a recording has only its two buttons, side by side", async ({ page }) => {
+  await page.setViewportSize({ width: 390, height: 800 });
+  await signIn(page, "meister@example.com", PATH);
+  await startRecording(page);
+
+  const buttons = card(page, "Timeline").locator("form").getByRole("button");
+  await expect(buttons).toHaveText(["Stop and send", "Discard"]);
+  const [stop, discard] = await buttons.evaluateAll((all) => all.map((it) => it.getBoundingClientRect().top));
+  expect(discard).toBe(stop);
+});
+
 test("a recording plays on while another project changes", async ({ page, api }) => {
   await signIn(page, "meister@example.com", PATH);
   await startRecording(page);

@@ -30,6 +30,40 @@ for (const email of ["meister@example.com", "admin@example.com", "owner@example.
   });
 }
 
+for (const locale of ["de-DE", "en-GB", "fr-FR"]) {
+  test.describe(locale, () => {
+    test.use({ locale, viewport: { width: 360, height: 740 } });
+
+    test("each of the office's seven tabs shows its name on a phone", async ({ page }) => {
+      await signIn(page, "buero@example.com");
+
+      await expect(navigation(page)).toHaveCount(7);
+      for (const tab of await navigation(page).all()) {
+        const label = tab.locator(".label");
+        await expect(label).toHaveCSS("opacity", "1");
+        await expect(label).toBeInViewport({ ratio: 1 });
+        await expect(tab).toHaveAccessibleName(new RegExp(`^${await label.innerText()}`));
+      }
+    });
+  });
+}
+
+test("the account names its language switch, and keeps its title and close button in sight", async ({
+  page,
+}) => {
+  await page.setViewportSize({ width: 390, height: 800 });
+  await signIn(page, "meister@example.com");
+  await button(page, "Meister Meister").click();
+  const dialog = page.getByRole("dialog");
+  await expect(dialog.getByText("Sprache")).toBeInViewport();
+
+  await dialog.getByText("Dieser Browser").scrollIntoViewIfNeeded();
+
+  await expect(dialog.getByText("Sprache")).not.toBeInViewport();
+  await expect(dialog.getByRole("heading", { name: "Konto" })).toBeInViewport({ ratio: 1 });
+  await expect(button(page, "Schließen")).toBeInViewport({ ratio: 1 });
+});
+
 test("a project is created by keyboard alone, and the focus returns from the dialog", async ({ page }) => {
   await signIn(page, "meister@example.com");
 

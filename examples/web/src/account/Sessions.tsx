@@ -13,6 +13,7 @@ const SESSIONS = graphql(`
         id
         current
         createdAt
+        expiresAt
       }
     }
   }
@@ -39,9 +40,12 @@ export function Sessions() {
   return (
     <Card title={t.sessions}>
       <List of={{ nodes: sessions }}>
-        {({ id, current, createdAt }) => (
+        {({ id, current, createdAt, expiresAt }) => (
           <li key={id}>
-            <Summary name={format.time(createdAt)} details={[current && t.thisSession]} />
+            <Summary
+              name={t.signedInAt(format.time(createdAt))}
+              details={[current && t.thisSession, t.expiresAt(format.time(expiresAt))]}
+            />
             {!current && <Action run={() => end({ id })}>{t.signOut}</Action>}
           </li>
         )}

@@ -1,6 +1,6 @@
 // Changing one's e-mail address: the form that asks, and the page that the mail links to.
 import { useMutation } from "@apollo/client/react";
-import { useNavigate, useParams } from "react-router";
+import { Link, useNavigate, useParams } from "react-router";
 import { findError } from "../api/errors";
 import { AuthLayout } from "../auth/AuthLayout";
 import { graphql } from "../gql";
@@ -57,7 +57,7 @@ export function ConfirmEmailPage() {
   const navigate = useNavigate();
   const { user } = useViewer();
   const { token = "" } = useParams();
-  const [confirmChange] = useMutation(CONFIRM);
+  const [confirmChange, { error }] = useMutation(CONFIRM);
 
   async function confirm() {
     await confirmChange({ variables: { token } });
@@ -65,10 +65,20 @@ export function ConfirmEmailPage() {
     await navigate("/", { replace: true });
   }
 
+  const account = <p className="muted">{t.signedInAs(user.email ?? user.name)}</p>;
+  if (findError(error, "NOT_FOUND")) {
+    return (
+      <AuthLayout title={t.emailLinkInvalid}>
+        <p role="alert">{t.emailLinkInvalidHelp}</p>
+        {account}
+        <Link to="/">{t.toStart}</Link>
+      </AuthLayout>
+    );
+  }
   return (
     <AuthLayout title={t.changeEmail}>
       <Form submit={t.confirmEmail} onSubmit={confirm}>
-        <p className="muted">{t.signedInAs(user.email ?? user.name)}</p>
+        {account}
       </Form>
     </AuthLayout>
   );

@@ -6,6 +6,8 @@ export interface Problem {
   message: string;
   /** For BAD_USER_INPUT, the name of the input at fault. */
   field?: string;
+  /** For CONFLICT, what stood in the way. */
+  reason?: string;
 }
 
 const errorsIn = (error: unknown) => (CombinedGraphQLErrors.is(error) ? error.errors : []);
@@ -21,7 +23,7 @@ export function toProblem(error: unknown, t: Texts): Problem {
   const [first] = errorsIn(error);
   const { field, reason } = (first?.extensions ?? {}) as { field?: string; reason?: string };
   // The server has one message for every CONFLICT, and a lost network has none.
-  return { message: t.conflicts[reason ?? ""] ?? first?.message ?? t.failed, field };
+  return { message: t.conflicts[reason ?? ""] ?? first?.message ?? t.failed, field, reason };
 }
 
 const REFUSALS: unknown[] = ["FORBIDDEN", "NO_ACTIVE_COMPANY", "UNAUTHENTICATED"];

@@ -57,7 +57,7 @@ export function ClientPage() {
   const actions = (
     <>
       <Control permission="CLIENT_EDIT" can={client.canEdit}>
-        <DialogButton title={t.edit} openAt="edit">
+        <DialogButton title={t.editNamed(client.name)} label={t.edit} openAt="edit">
           {(close) => (
             <ClientForm
               row={client}

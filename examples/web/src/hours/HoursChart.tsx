@@ -25,6 +25,9 @@ const TOTALS = graphql(`
         minutes
         costCents
       }
+      max {
+        costCents
+      }
     }
   }
 `);
@@ -33,6 +36,9 @@ type Total = NonNullable<HourTotalsQuery["timeEntryTotals"]>[number];
 
 const sumOf = (parts: Total[], field: "minutes" | "costCents") =>
   parts.reduce((all, { sum }) => all + (sum[field] ?? 0), 0);
+
+/** The sum of no costs is 0, but their maximum is null. */
+const hasCost = (parts: Total[]) => parts.some(({ max }) => max.costCents != null);
 
 export function HoursChart() {
   const t = useTexts();
@@ -80,7 +86,11 @@ export function HoursChart() {
             </span>
             <span className="figure">
               <strong>{format.hours(sumOf(parts, "minutes"))}</strong>
-              {seesCost && <span className="muted cost">{format.money(sumOf(parts, "costCents"))}</span>}
+              {seesCost && (
+                <span className="muted cost">
+                  {hasCost(parts) ? format.money(sumOf(parts, "costCents")) : t.costNotSet}
+                </span>
+              )}
             </span>
           </li>
         ))}

@@ -74,7 +74,7 @@ function NewEntryForm({ close }: { close: () => void }) {
           required: true,
         },
         day: { label: t.day, value: today(), type: "date", required: true },
-        minutes: { label: t.minutes, type: "number", required: true },
+        minutes: { label: t.minutes, type: "minutes", required: true },
         note: { label: t.note },
         receipt: { label: t.receipt, type: "file" },
       }}

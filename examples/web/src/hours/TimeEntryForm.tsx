@@ -64,7 +64,7 @@ export function TimeEntryForm({ entry, close }: { entry: TimeEntryFragment; clos
       close={close}
       fields={{
         day: { label: t.day, value: entry.day, type: "date", required: true },
-        minutes: { label: t.minutes, value: entry.minutes, type: "number", required: true },
+        minutes: { label: t.minutes, value: entry.minutes, type: "minutes", required: true },
         note: { label: t.note, value: entry.note },
         status: {
           label: t.status,

@@ -64,6 +64,7 @@ export function TimeEntryItem({ entry }: { entry: TimeEntryFragment }) {
   const deleteEntry = useChange(DELETE);
   const { id, status, receipt, invoice } = entry;
   const name = [format.date(entry.day), format.hours(entry.minutes)].join(" · ");
+  const editTitle = t.editHours(entry.createdBy?.name ?? t.formerMember, entry.project?.name ?? "–");
 
   return (
     <li className="wide">
@@ -88,7 +89,11 @@ export function TimeEntryItem({ entry }: { entry: TimeEntryFragment }) {
           </a>
         )}
         <NextStep entry={entry} />
-        {entry.canEdit && <EditButton>{(close) => <TimeEntryForm entry={entry} close={close} />}</EditButton>}
+        {entry.canEdit && (
+          <EditButton title={editTitle}>
+            {(close) => <TimeEntryForm entry={entry} close={close} />}
+          </EditButton>
+        )}
         {entry.canDelete && <DeleteButton question={t.reallyDelete(name)} run={() => deleteEntry({ id })} />}
       </div>
     </li>

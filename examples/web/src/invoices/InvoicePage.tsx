@@ -84,7 +84,7 @@ function InvoiceForm({
       update={(input: UpdateInvoiceInput, ifUpdatedAt) => update({ id: invoice.id, input, ifUpdatedAt })}
       close={close}
       fields={{
-        number: { label: t.invoiceNumber, value: invoice.number, required: true },
+        number: { label: t.invoiceNumber, value: invoice.number, required: true, unique: true },
         issuedOn: { label: t.issuedOn, value: invoice.issuedOn, type: "date" },
         status: {
           label: t.status,
@@ -109,12 +109,13 @@ export function InvoicePage({ id }: { id: string }) {
   if (!data) return null;
   const { invoice } = data;
   if (!invoice) return <NotFoundPage wasOpen={wasOpen} />;
+  const title = `${t.invoice} ${invoice.number}`;
   const minutes = invoice.timeEntryTotals?.[0]?.sum.minutes;
 
   const actions = (
     <>
       {invoice.canEdit && (
-        <DialogButton title={t.edit}>
+        <DialogButton title={t.editNamed(title)} label={t.edit}>
           {(close) => <InvoiceForm invoice={invoice} close={close} />}
         </DialogButton>
       )}
@@ -127,7 +128,7 @@ export function InvoicePage({ id }: { id: string }) {
     </>
   );
   return (
-    <Page title={`${t.invoice} ${invoice.number}`} actions={actions}>
+    <Page title={title} actions={actions}>
       <div className="columns">
         <aside>
           <Card

@@ -52,7 +52,7 @@ function NewInvoiceForm({ close }: { close: () => void }) {
       create={(input) => create({ input })}
       close={close}
       fields={{
-        number: { label: t.invoiceNumber, required: true },
+        number: { label: t.invoiceNumber, required: true, unique: true },
         clientId: { label: t.client, options: clients, required: true },
         issuedOn: { label: t.issuedOn, type: "date" },
       }}

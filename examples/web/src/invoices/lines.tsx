@@ -79,7 +79,7 @@ export function InvoiceLineItem({ line }: { line: InvoiceLineFragment }) {
       <span className="summary">{text}</span>
       <div className="row">
         {line.canEdit && (
-          <EditButton>
+          <EditButton title={t.editNamed(text)}>
             {(close) => (
               <LineForm
                 row={line}

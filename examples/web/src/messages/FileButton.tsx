@@ -1,24 +1,12 @@
 // Asks which project an unfiled message belongs to.
-import { useData } from "../api/hooks";
-import { graphql } from "../gql";
+import { useProjectOptions } from "../projects/options";
 import { useTexts } from "../texts";
 import { DialogButton } from "../ui/DialogButton";
 import { Form, Select } from "../ui/Form";
 
-const PROJECT_OPTIONS = graphql(`
-  query ProjectOptions {
-    projects(first: 200, orderBy: { field: NAME, direction: ASC }) {
-      nodes {
-        id
-        name
-      }
-    }
-  }
-`);
-
 function ProjectSelect() {
   const t = useTexts();
-  const projects = useData(PROJECT_OPTIONS, {}).data?.projects?.nodes ?? [];
+  const projects = useProjectOptions();
   return <Select label={t.project} name="projectId" options={projects} required />;
 }
 

@@ -34,10 +34,12 @@ export function MessageActions({
   return (
     <div className="row">
       {canEdit && (
-        <EditButton>
+        <EditButton title={t.editMessage}>
           {(close) => (
             <RowForm
-              fields={{ body: { label: t.message, value: body, type: "lines", required: kind === "TEXT" } }}
+              fields={{
+                body: { label: t.message, value: body, type: "lines", rows: 6, required: kind === "TEXT" },
+              }}
               update={(input: { body: string | null }) => edit({ id, body: input.body ?? "" })}
               close={close}
             />

@@ -4,6 +4,7 @@ import { Link } from "react-router";
 import { useData } from "../api/hooks";
 import { graphql } from "../gql";
 import { MessageKind } from "../gql/graphql";
+import { useProjectOptions } from "../projects/options";
 import { useProjectPaths } from "../projects/paths";
 import { useViewer } from "../shell/viewer";
 import { useTexts } from "../texts";
@@ -27,20 +28,53 @@ const MESSAGES = graphql(`
   }
 `);
 
+/** Leads to where the message can be filed: the inbox or, for its author, the page that records. */
+function Unfiled({ authorId, close }: { authorId?: string; close: () => void }) {
+  const t = useTexts();
+  const { user, navigation } = useViewer();
+  const pathOf = (entry: string) => navigation.find(({ key }) => key === entry)?.path;
+  const path = pathOf("inbox") ?? (authorId === user.id && pathOf("record"));
+  if (!path) return <span className="muted">{t.unfiled}</span>;
+  return (
+    <Link to={path} onClick={close}>
+      {t.unfiled}
+    </Link>
+  );
+}
+
 export function MessageSearch({ close }: { close: () => void }) {
   const t = useTexts();
   const paths = useProjectPaths();
+  const projects = useProjectOptions();
   const { user } = useViewer();
   const [search, setSearch] = useState<string>();
+  const [projectId, setProjectId] = useState("");
   const [kind, setKind] = useState<MessageKind | "">("");
   const [mentionsMe, setMentionsMe] = useState(false);
-  const filter = { search, kind: kind ? [kind] : undefined, mentionId: mentionsMe ? user.id : undefined };
+  const filter = {
+    search,
+    projectId: projectId || undefined,
+    kind: kind ? [kind] : undefined,
+    mentionId: mentionsMe ? user.id : undefined,
+  };
   const { latest, loadMore } = useData(MESSAGES, { filter, first: 20 });
 
   return (
     <div className="search">
       <Search onChange={setSearch} />
-      <div className="heading">
+      <div className="row">
+        <select
+          aria-label={t.project}
+          value={projectId}
+          onChange={({ target }) => setProjectId(target.value)}
+        >
+          <option value="">{t.allProjects}</option>
+          {projects.map(({ id, name }) => (
+            <option key={id} value={id}>
+              {name}
+            </option>
+          ))}
+        </select>
         <select
           aria-label={t.kind}
           value={kind}
@@ -69,7 +103,7 @@ export function MessageSearch({ close }: { close: () => void }) {
                   {message.project.name}
                 </Link>
               ) : (
-                <span className="muted">{t.unfiled}</span>
+                <Unfiled authorId={message.author?.id} close={close} />
               )
             }
           />

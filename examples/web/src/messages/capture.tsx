@@ -1,5 +1,5 @@
 // Gets a file from the camera or the microphone.
-import { Camera, Mic, Square, X } from "lucide-react";
+import { Camera, Mic, Square } from "lucide-react";
 import { useEffect, useRef, useState, type ChangeEvent } from "react";
 import { useTexts } from "../texts";
 import { Action } from "../ui/Action";
@@ -64,7 +64,7 @@ export function VoiceButton({ send, disabled }: Props) {
   }
 
   return (
-    <fieldset className="control" role="presentation" disabled={disabled}>
+    <fieldset className={recorder ? "control recording" : "control"} role="presentation" disabled={disabled}>
       {recorder ? (
         <Action className="danger" run={() => finish(recorder)}>
           <Square /> {t.stopAndSend}
@@ -75,13 +75,8 @@ export function VoiceButton({ send, disabled }: Props) {
         </Action>
       )}
       {recorder && (
-        <button
-          type="button"
-          aria-label={t.discardRecording}
-          title={t.discardRecording}
-          onClick={() => setRecorder(undefined)}
-        >
-          <X />
+        <button type="button" aria-label={t.discardRecording} onClick={() => setRecorder(undefined)}>
+          {t.discard}
         </button>
       )}
     </fieldset>

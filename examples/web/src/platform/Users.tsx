@@ -60,7 +60,11 @@ export function Users() {
                   value={platformRole ?? ""}
                   options={["", ...Object.values(PlatformRole)]}
                   nameOf={labelOf}
-                  confirm={id === viewer.user.id ? (role) => t.reallyChangeOwnRole(labelOf(role)) : undefined}
+                  confirm={(role) =>
+                    id === viewer.user.id
+                      ? t.reallyChangeOwnRole(labelOf(role))
+                      : t.reallyChangeRole(name, labelOf(role))
+                  }
                   run={(role) => setPlatformRole({ userId: id, role: role || null })}
                 />
               </Control>

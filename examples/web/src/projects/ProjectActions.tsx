@@ -49,7 +49,7 @@ export function ProjectActions({ project }: { project: ProjectDetailsFragment })
           nameOf={(status) => t.projectStatus[status]}
           run={(status) => setStatus({ id, status })}
         />
-        <DialogButton title={t.edit} openAt="edit">
+        <DialogButton title={t.editNamed(project.name)} label={t.edit} openAt="edit">
           {(close) => (
             <ProjectForm
               row={project}

@@ -144,7 +144,11 @@ export function MemberItem({ member }: { member: MemberFragment }) {
             value={member.role}
             options={assignableRoles}
             nameOf={labelOf}
-            confirm={userId === user.id ? (role) => t.reallyChangeOwnRole(labelOf(role)) : undefined}
+            confirm={(role) =>
+              userId === user.id
+                ? t.reallyChangeOwnRole(labelOf(role))
+                : t.reallyChangeRole(name, labelOf(role))
+            }
             run={(role) => changeRole({ userId, role })}
           />
           <DialogButton title={name} label={t.edit}>

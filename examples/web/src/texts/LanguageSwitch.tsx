@@ -15,16 +15,15 @@ export function LanguageSwitch() {
   }
 
   return (
-    <select
-      aria-label={t.language}
-      value={language}
-      onChange={({ target }) => pick(target.value as Language)}
-    >
-      {Object.entries(LANGUAGES).map(([id, name]) => (
-        <option key={id} value={id} lang={id}>
-          {name}
-        </option>
-      ))}
-    </select>
+    <label className="inline">
+      {t.language}
+      <select value={language} onChange={({ target }) => pick(target.value as Language)}>
+        {Object.entries(LANGUAGES).map(([id, name]) => (
+          <option key={id} value={id} lang={id}>
+            {name}
+          </option>
+        ))}
+      </select>
+    </label>
   );
 }

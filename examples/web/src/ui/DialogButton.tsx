@@ -48,7 +48,7 @@ export function DialogButton({ title, label = title, icon, className, openAt, ch
         createPortal(
           <dialog ref={setDialog} aria-label={title} onClose={closed}>
             <h2>{title}</h2>
-            {children(close)}
+            <div className="content">{children(close)}</div>
             <button className="quiet close" aria-label={t.close} onClick={close}>
               <X />
             </button>
@@ -60,9 +60,9 @@ export function DialogButton({ title, label = title, icon, className, openAt, ch
 }
 
 /** For a row in a list, where there is no room for a word. */
-export function EditButton({ children }: Pick<Props, "children">) {
+export function EditButton({ title, children }: Pick<Props, "title" | "children">) {
   return (
-    <DialogButton title={useTexts().edit} icon={<Pencil />}>
+    <DialogButton title={title} icon={<Pencil />}>
       {children}
     </DialogButton>
   );

@@ -22,10 +22,19 @@ function read(form: HTMLFormElement) {
 
 export type Values = ReturnType<typeof read>;
 
-const InvalidField = createContext<string | undefined>(undefined);
+/** The input at fault, and the message if that is to be shown below it. */
+const Invalid = createContext<Partial<Problem>>({});
 
 /** In a long dialog, the message and the button below it may be out of sight. */
 const scrollTo = (message: HTMLElement | null) => message?.scrollIntoView({ block: "nearest" });
+
+function Alert({ children }: { children: string }) {
+  return (
+    <p role="alert" className="problem" ref={scrollTo}>
+      {children}
+    </p>
+  );
+}
 
 interface FormProps {
   submit: string;
@@ -34,13 +43,16 @@ interface FormProps {
   success?: string;
   /** More buttons, next to the one that submits. */
   actions?: ReactNode;
+  /** The input to blame for a duplicate, for which the server names none. */
+  unique?: string;
   children: ReactNode;
 }
 
-export function Form({ submit, onSubmit, success, actions, children }: FormProps) {
+export function Form({ submit, onSubmit, success, actions, unique, children }: FormProps) {
   const t = useTexts();
   const [state, setState] = useState<"idle" | "busy" | "done" | Problem>("idle");
   const problem = typeof state === "object" ? state : undefined;
+  const duplicate = unique && problem?.reason === "NOT_UNIQUE" ? { ...problem, field: unique } : undefined;
 
   function send(event: SubmitEvent<HTMLFormElement>) {
     event.preventDefault();
@@ -54,12 +66,8 @@ export function Form({ submit, onSubmit, success, actions, children }: FormProps
 
   return (
     <form onSubmit={send}>
-      <InvalidField value={problem?.field}>{children}</InvalidField>
-      {problem && (
-        <p role="alert" className="problem" ref={scrollTo}>
-          {problem.message}
-        </p>
-      )}
+      <Invalid value={duplicate ?? { field: problem?.field }}>{children}</Invalid>
+      {problem && !duplicate && <Alert>{problem.message}</Alert>}
       <div className="row">
         <button className="primary" aria-busy={state === "busy"}>
           {submit}
@@ -82,20 +90,24 @@ interface Named {
   hint?: string;
 }
 
-function Labelled({ label, hint, children }: Omit<Named, "name"> & { children: ReactNode }) {
+function Labelled({ label, name, hint, children }: Named & { children: ReactNode }) {
+  const { field, message } = useContext(Invalid);
   return (
-    <label>
-      {label}
-      {children}
-      {hint && <small className="banner">{hint}</small>}
-    </label>
+    <>
+      <label>
+        {label}
+        {children}
+        {hint && <small className="banner">{hint}</small>}
+      </label>
+      {field === name && message && <Alert>{message}</Alert>}
+    </>
   );
 }
 
 export function Field({ label, hint, ...input }: Named & ComponentProps<"input">) {
-  const invalid = useContext(InvalidField) === input.name;
+  const invalid = useContext(Invalid).field === input.name;
   return (
-    <Labelled label={label} hint={hint}>
+    <Labelled label={label} name={input.name} hint={hint}>
       <input aria-invalid={invalid} {...input} />
     </Labelled>
   );
@@ -128,11 +140,11 @@ export function NewPasswordField({ name }: { name: string }) {
   );
 }
 
-export function TextArea({ label, hint, ...area }: Named & ComponentProps<"textarea">) {
-  const invalid = useContext(InvalidField) === area.name;
+export function TextArea({ label, hint, rows = 2, ...area }: Named & ComponentProps<"textarea">) {
+  const invalid = useContext(Invalid).field === area.name;
   return (
-    <Labelled label={label} hint={hint}>
-      <textarea rows={2} aria-invalid={invalid} {...area} />
+    <Labelled label={label} name={area.name} hint={hint}>
+      <textarea rows={rows} aria-invalid={invalid} {...area} />
     </Labelled>
   );
 }
@@ -149,10 +161,10 @@ interface SelectProps extends Named {
 }
 
 export function Select({ label, hint, options, current, ...select }: SelectProps & ComponentProps<"select">) {
-  const invalid = useContext(InvalidField) === select.name;
+  const invalid = useContext(Invalid).field === select.name;
   const offered = current && !options.some(({ id }) => id === current.id) ? [current, ...options] : options;
   return (
-    <Labelled label={label} hint={hint}>
+    <Labelled label={label} name={select.name} hint={hint}>
       <select aria-invalid={invalid} {...select}>
         {(!select.required || select.value === "") && <option value="">–</option>}
         {offered.map((option) => (

@@ -2,16 +2,20 @@
 // changed, with the `updatedAt` that it started from.
 import { useState, type ChangeEvent, type ReactNode } from "react";
 import { isStale } from "../api/errors";
-import { useTexts } from "../texts";
+import { useFormat, useTexts } from "../texts";
 import { Field, Form, Select, TextArea, type Option } from "./Form";
 
 export interface RowField {
   label: string;
   /** What is stored, or for a new row what to start with. Money is in cents. */
   value?: string | number | Option | null;
-  type?: "email" | "tel" | "date" | "number" | "money" | "lines" | "file";
+  type?: "email" | "tel" | "date" | "minutes" | "money" | "lines" | "file";
   options?: Option[];
   required?: boolean;
+  /** No two rows share its value. */
+  unique?: boolean;
+  /** The height of "lines". */
+  rows?: number;
 }
 
 /** What the user entered, and the stored text that they typed over. */
@@ -30,12 +34,13 @@ function textOf({ value, type }: RowField): string {
 function toInput({ type }: RowField, entered: string | File) {
   if (entered === "") return null;
   if (type === "money") return Math.round(Number(entered) * 100);
-  return type === "number" ? Number(entered) : entered;
+  return type === "minutes" ? Number(entered) : entered;
 }
 
 function Input({ name, field, edit, onEnter }: InputProps) {
   const t = useTexts();
-  const { label, type, options, required, value } = field;
+  const format = useFormat();
+  const { label, type, options, required, rows, value } = field;
   const stored = textOf(field);
   const current = typeof value === "object" ? value : undefined;
   const props = {
@@ -48,8 +53,16 @@ function Input({ name, field, edit, onEnter }: InputProps) {
   };
 
   if (options) return <Select {...props} options={options} current={current} />;
-  if (type === "lines") return <TextArea {...props} />;
-  if (type === "money") return <Field {...props} type="number" step={0.01} />;
+  if (type === "lines") return <TextArea {...props} rows={rows} />;
+  if (type === "money") return <Field {...props} label={`${label} (€)`} type="number" step={0.01} />;
+  if (type === "minutes") {
+    return (
+      <div>
+        <Field {...props} type="number" />
+        <output className="muted">= {format.hours(Math.max(0, Math.round(Number(props.value))))}</output>
+      </div>
+    );
+  }
   if (type !== "file") return <Field {...props} type={type} />;
   return (
     <Field
@@ -120,7 +133,13 @@ export function RowForm<Create = object, Update = object>(props: Props<Create, U
   }
 
   return (
-    <Form submit={t.save} success={close ? undefined : t.saved} actions={actions} onSubmit={save}>
+    <Form
+      submit={t.save}
+      success={close ? undefined : t.saved}
+      actions={actions}
+      unique={fields.find(({ field }) => field.unique)?.name}
+      onSubmit={save}
+    >
       {fields.map(({ name, field }) => (
         <Input
           key={name}
