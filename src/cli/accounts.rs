@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use entity::{Named, PlatformRole};
 use uuid::Uuid;
 
-use super::options::{BadValue, Database, Overlay, named};
+use super::options::{BadValue, Database, Overlay, company_id, named};
 use super::{print, tell};
 use crate::auth::oidc;
 use crate::store::Store;
@@ -34,7 +34,7 @@ pub enum User {
         #[arg(long)]
         name: Option<String>,
         /// The company to make them a member of
-        #[arg(long, value_name = "ID", requires = "role")]
+        #[arg(long, value_name = "ID", requires = "role", value_parser = company_id)]
         company: Option<Uuid>,
         /// Their role in that company [possible values: monteur, meister, buero, viewer, dispatch,
         /// admin, worker, manager, owner, or one of the policy's own]
@@ -54,7 +54,7 @@ pub enum User {
     /// Print each user's id, address, name and standing, separated by tabs
     List {
         /// The one company whose members to list, each with their role
-        #[arg(long = "company", value_name = "ID")]
+        #[arg(long = "company", value_name = "ID", value_parser = company_id)]
         only_company: Option<Uuid>,
         #[command(flatten)]
         database: Database,

@@ -5,7 +5,7 @@ use std::net::Ipv4Addr;
 use anyhow::Result;
 use uuid::Uuid;
 
-use super::options::{Database, Overlay};
+use super::options::{Database, Overlay, company_id};
 use super::print;
 use crate::budget::{Budget, Limits};
 use crate::clock::Time;
@@ -24,7 +24,7 @@ pub struct Explain {
     #[arg(long)]
     id: Option<Uuid>,
     /// The active company, as X-Company-Id would name it
-    #[arg(long, value_name = "ID")]
+    #[arg(long, value_name = "ID", value_parser = company_id)]
     company: Option<Uuid>,
     #[command(flatten)]
     database: Database,

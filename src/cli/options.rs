@@ -8,6 +8,7 @@ use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use entity::Named;
 use tracing::level_filters::LevelFilter;
+use uuid::Uuid;
 
 use crate::graphql;
 use crate::observe::logs;
@@ -142,4 +143,8 @@ impl ModelFile {
 pub fn named<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(T::names())
         .try_map(|name| T::named(&name.to_lowercase()).ok_or("unknown value"))
+}
+
+pub fn company_id(text: &str) -> Result<Uuid, &'static str> {
+    text.parse().or(Err("expected a company's id, as `fieldgate company list` prints it"))
 }

@@ -5,7 +5,7 @@ use chrono::SecondsFormat;
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::options::{BadValue, Flags};
+use super::options::{BadValue, Flags, company_id};
 use super::{print, tell};
 use crate::clock::Time;
 use crate::store::Store;
@@ -20,7 +20,7 @@ pub enum Command {
     Key {
         name: String,
         /// The one company that it holds in. Without it, any that X-Company-Id names
-        #[arg(long = "company", value_name = "ID")]
+        #[arg(long = "company", value_name = "ID", value_parser = company_id)]
         only_company: Option<Uuid>,
         #[command(flatten)]
         flags: Flags,

@@ -8,14 +8,14 @@ use std::path::PathBuf;
 use anyhow::Result;
 use uuid::Uuid;
 
-use super::options::Database;
+use super::options::{Database, company_id};
 use crate::store::transfer::{Extent, Table};
 pub use import::Import;
 
 #[derive(clap::Args)]
 pub struct Export {
     /// The one company to export, with the users that it refers to
-    #[arg(long = "company", value_name = "ID")]
+    #[arg(long = "company", value_name = "ID", value_parser = company_id)]
     only_company: Option<Uuid>,
     /// The one type to print as CSV: a record, Client or Project
     #[arg(long = "type", value_name = "TYPE", requires = "only_company")]

@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use uuid::Uuid;
 
-use crate::cli::options::{Database, Overlay, named};
+use crate::cli::options::{Database, Overlay, company_id, named};
 use crate::cli::tell;
 use crate::store::Store;
 use crate::store::transfer::{DateOrder, DecimalMark, Hints, Imported, Progress, Table, Zone};
@@ -40,7 +40,7 @@ struct Csv {
     #[arg(long = "type", value_name = "TYPE", requires = "only_company")]
     only_type: Option<String>,
     /// The one company that they go into
-    #[arg(long = "company", value_name = "ID", requires = "only_type")]
+    #[arg(long = "company", value_name = "ID", value_parser = company_id, requires = "only_type")]
     only_company: Option<Uuid>,
     /// The field that a heading stands for. May be repeated
     #[arg(long, value_name = "HEADING=FIELD", value_parser = mapping)]
@@ -126,6 +126,7 @@ fn sum_up(Imported { counts, warnings }: Imported, unit: &str, is_dry_run: bool)
     let total: u64 = counts.iter().map(|(_, lines)| lines).sum();
     let kinds: String = counts.iter().map(|(kind, lines)| format!(", {lines} {kind}")).collect();
     let verb = if is_dry_run { "would import" } else { "imported" };
+    let unit = if total == 1 { unit.trim_end_matches('s') } else { unit };
     tell(format_args!("{verb} {total} {unit}{}", kinds.replacen(',', ":", 1)));
 }
 

@@ -8,9 +8,9 @@ use unicode_normalization::UnicodeNormalization;
 use uuid::Uuid;
 
 use super::dates::{self, DateOrder};
-use super::habit::Habit;
-use super::numbers::{DecimalMark, Number, without_currency};
-use super::targets::{Target, Unit, plain};
+use super::habit::{Habit, Way};
+use super::numbers::{DecimalMark, Number, ROUNDED, without_currency};
+use super::targets::{Target, Unit, plain, without_cents};
 use super::{Hints, formulas};
 use crate::store::model::{Datum, Description, Field, Kind, Model, USER};
 use crate::store::read::Attachment;
@@ -72,7 +72,7 @@ impl Column {
             return Ok(None);
         }
         let value = match self.field.kind {
-            Kind::Id => return Ok(Some(id_of(cell, setting.company, setting.of).into())),
+            Kind::Id => return Ok(Some(id_of(key(cell)?, setting.company, setting.of).into())),
             Kind::Name => return Ok(Some(input::stored_name(&formulas::unguarded(cell))?.into())),
             Kind::Text | Kind::Email => formulas::unguarded(whole_cell).into(),
             Kind::Flag => flag(cell)?.into(),
@@ -83,7 +83,7 @@ impl Column {
             Kind::Time => dates::time(cell, &self.dates, setting.hints.zone)?.into(),
             Kind::Choice(choices) => Datum::Choice(choice(cell, &choices.names())?),
             Kind::Reference { to: USER } => user(cell, &setting.members)?.into(),
-            Kind::Reference { to } => id_of(cell, setting.company, &setting.model[to]).into(),
+            Kind::Reference { to } => id_of(key(cell)?, setting.company, &setting.model[to]).into(),
             Kind::File => file(cell, setting.company)?,
             Kind::Users { .. } | Kind::Children { .. } => return Ok(None),
         };
@@ -110,7 +110,18 @@ impl Column {
         }
         // 12.00 is whole, but nobody writes twelve cents so.
         let cents = number.whole(0)?.filter(|_| currency.is_none() && !has_cents(&amount));
-        cents.context("it is not in whole cents; for amounts, leave `Cents` out of the heading")
+        cents.with_context(|| {
+            let name = self.name_for_amounts();
+            format!("it is not in whole cents; for amounts, head the column `{name}` or map it so")
+        })
+    }
+
+    pub fn counts_cents(&self) -> bool {
+        matches!(self.field.kind, Kind::Cents) && self.unit == Unit::Cents
+    }
+
+    pub fn name_for_amounts(&self) -> &'static str {
+        without_cents(self.field.name).unwrap_or(self.field.name)
     }
 }
 
@@ -118,6 +129,13 @@ impl Column {
 fn has_cents(amount: &str) -> bool {
     let read = |mark| Number::read(amount, mark).is_some_and(|it| it.decimals == 2);
     read(DecimalMark::Point) || read(DecimalMark::Comma)
+}
+
+/// A spreadsheet takes a long key for a number, and saves `1.23457E+12`.
+fn key(cell: &str) -> Result<&str> {
+    let is_number = DecimalMark::BOTH.iter().any(|mark| Number::read(cell, *mark).is_some());
+    ensure!(!(is_number && cell.contains("E+")), ROUNDED);
+    Ok(cell)
 }
 
 /// A UUID is itself. An old system's key always gives the same one: stored rows rely on just how.

@@ -7,22 +7,18 @@ use anyhow::{Result, ensure};
 use serde_json::{Map, Value, json};
 use uuid::Uuid;
 
-use super::Hints;
 use super::cells::{Column, Setting, id_of, shown};
 use super::encoding::Spool;
 use super::headings::{Headings, Use};
 use super::rows::{Row, Rows};
 use super::targets::{Targets, plain};
+use super::{Hints, sums};
 use crate::clock;
 use crate::store::Store;
 use crate::store::model::{Datum, Description, Kind, Model};
 use crate::store::transfer::faults::{About, Fault, Faults, Found, Place, listed};
 use crate::store::transfer::piles::Piles;
 use crate::store::transfer::{Progress, described};
-
-/// As [`plain`] gives them.
-const TOTALS: [&str; 8] =
-    ["total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme", "totaux"];
 
 pub struct Sheet<'a> {
     spool: Spool,
@@ -53,7 +49,13 @@ impl<'a> Sheet<'a> {
         let encoding = self.spool.is_windows_1252.then(|| "read as Windows-1252".to_owned());
         let titles = (self.headings.titles > 0)
             .then(|| format!("skipped all above the headings in row {}", self.headings.row.number));
-        encoding.into_iter().chain(titles).collect()
+        let units = self.columns.iter().filter(|it| it.counts_cents()).filter_map(|it| {
+            let (heading, name) = (self.headings.row.cell(it.index), it.name_for_amounts());
+            (!plain(heading).contains("cent")).then(|| {
+                format!("read `{}` as whole cents; for amounts, map it to `{name}`", shown(heading))
+            })
+        });
+        encoding.into_iter().chain(titles).chain(units).collect()
     }
 
     pub fn piles(
@@ -63,24 +65,24 @@ impl<'a> Sheet<'a> {
         faults: &mut Faults,
         report: &mut impl FnMut(Progress),
     ) -> Result<Piles> {
-        let (mut rows, mut count, mut last) = (self.rows()?, 0, Row::default());
+        let (mut rows, mut count, mut last) = (self.rows()?, 0, None);
         while let Some(row) = rows.read()? {
             if self.misfit(&row).is_none() {
                 self.columns
                     .iter_mut()
                     .for_each(|it| it.observe(row.number, row.cell(it.index).trim()));
             }
-            (count, last) = (count + 1, row);
+            // A footer below the table has one cell.
+            if count > 0 && row.filled().nth(1).is_some() {
+                last = Some(row.number);
+            }
+            count += 1;
         }
-        let totals = (count > 1).then(|| totals_label(&last)).flatten();
 
         let (mut rows, mut piles) = (self.rows()?, Piles::default());
         while let Some(row) = rows.read()? {
             let place = Place { line: row.number, item: 0 };
-            let totals = totals.filter(|_| row.number == last.number).map(|index| {
-                (index, "this looks like a row of totals; remove it, or move it up".to_owned())
-            });
-            match totals
+            match sums::fault(&row, last == Some(row.number))
                 .or_else(|| self.misfit(&row))
                 .map_or_else(|| self.line(store, &row), |it| Err(vec![it]))
             {
@@ -207,15 +209,4 @@ impl<'a> Sheet<'a> {
         };
         self.columns.iter().filter(is_unique).map(|it| it.index).collect()
     }
-}
-
-/// The place of a word such as Total, in a row that has only figures besides.
-fn totals_label(row: &Row) -> Option<usize> {
-    let is_figure = |cell: &str| {
-        cell.contains(|c: char| c.is_ascii_digit()) && !cell.contains(char::is_lowercase)
-    };
-    let (index, label) = row.filled().next()?;
-    let mut others = row.filled().skip(1).peekable();
-    let is_label = TOTALS.contains(&plain(label).trim_end_matches(':'));
-    (is_label && others.peek().is_some() && others.all(|it| is_figure(it.1))).then_some(index)
 }

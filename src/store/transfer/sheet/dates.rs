@@ -11,7 +11,10 @@ use super::habit::{Habit, Way};
 use crate::clock::{self, Time};
 use crate::suggest;
 
-const NO_DATE: &str = "it is not a date, such as 2027-01-31, 31.01.2027 or 1/31/2027";
+const NO_DATE: &str =
+    "it is not a date with its whole year, such as 2027-01-31, 31.01.2027 or 1/31/2027";
+const DAY_COUNT: &str =
+    "it is not a date, but may be a spreadsheet's count of days; format the column as dates";
 const CLOCKS: [&str; 4] = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S%.f %p", "%I:%M %p"];
 
 #[derive(Clone, Copy, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -93,7 +96,8 @@ pub fn time(cell: &str, habit: &Habit<DateOrder>, zone: Option<Zone>) -> Result<
 }
 
 fn local(cell: &str, habit: &Habit<DateOrder>) -> Result<(NaiveDateTime, Option<FixedOffset>)> {
-    let date = habit.choose(|order| day(cell, order))?.context(NO_DATE)?;
+    let cause = if digits(cell, 5, 5).is_some() { DAY_COUNT } else { NO_DATE };
+    let date = habit.choose(|order| day(cell, order))?.context(cause)?;
     let rest = split(cell).1.to_ascii_uppercase();
     if rest.is_empty() {
         return Ok((date.into(), None));

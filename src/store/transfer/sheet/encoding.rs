@@ -14,6 +14,8 @@ const WORKBOOKS: [&[u8]; 2] = [b"PK\x03\x04", b"\xd0\xcf\x11\xe0"];
 const UNUSED_IN_WINDOWS_1252: [u8; 5] = [0x81, 0x8d, 0x8f, 0x90, 0x9d];
 /// No Western word has so many letters outside ASCII in a row. Cyrillic and Japanese ones do.
 const FOREIGN_RUN: usize = 5;
+/// The capitals Š, Ž and Ÿ. Inside a word they are Mac Roman's ä, é and ü.
+const MAC_LETTERS: [u8; 3] = [0x8a, 0x8e, 0x9f];
 
 pub struct Spool {
     file: File,
@@ -90,7 +92,14 @@ impl Signs {
             run.iter().any(|byte| UNUSED_IN_WINDOWS_1252.contains(byte))
                 || (run.len() >= FOREIGN_RUN && run.iter().any(|byte| *byte != run[0]))
         };
-        self.is_foreign = self.is_foreign || bytes.split(u8::is_ascii).any(is_foreign);
+        let is_mac = |it: &[u8]| {
+            MAC_LETTERS.contains(&it[1])
+                && it[0].is_ascii_alphabetic()
+                && (it[0].is_ascii_lowercase() || it[2].is_ascii_lowercase())
+        };
+        self.is_foreign = self.is_foreign
+            || bytes.split(u8::is_ascii).any(is_foreign)
+            || bytes.windows(3).any(is_mac);
     }
 
     fn is_windows_1252(&self) -> Result<bool> {

@@ -10,6 +10,7 @@ mod habit;
 mod headings;
 mod numbers;
 mod rows;
+mod sums;
 mod targets;
 
 use std::io::Read;

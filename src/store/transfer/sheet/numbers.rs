@@ -11,6 +11,7 @@ const MINUS: [char; 3] = ['-', '−', '–'];
 const CURRENCIES: [&str; 7] = ["€", "$", "£", "EUR", "USD", "GBP", "CHF"];
 /// From here on a spreadsheet writes an exponent, and drops digits.
 const ROUNDED_FROM_DIGITS: i32 = 12;
+pub const ROUNDED: &str = "a spreadsheet has rounded it; save it with all its digits";
 
 #[derive(Clone, Copy, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "lowercase")]
@@ -90,7 +91,7 @@ impl Number {
         let length = from_first.len() as i32;
         ensure!(
             self.exponent.is_none() || shift <= 0 || length + shift < ROUNDED_FROM_DIGITS,
-            "a spreadsheet has rounded it; save it with all its digits"
+            ROUNDED
         );
         let Ok(zeros) = u32::try_from(length - digits.len() as i32 + shift + places) else {
             return Ok(None);
@@ -109,9 +110,12 @@ impl Number {
 pub fn without_currency(text: &str) -> (String, Option<&'static str>) {
     let found = CURRENCIES.iter().find_map(|it| Some((text.split_once(it)?, *it)));
     let has_digit = |part: &str| part.contains(|c: char| c.is_ascii_digit());
-    match found.filter(|((before, after), _)| has_digit(before) != has_digit(after)) {
-        Some(((before, after), sign)) => (format!("{}{}", before.trim(), after.trim()), Some(sign)),
-        None => (text.to_owned(), None),
+    let Some(((before, after), sign)) = found else { return (text.to_owned(), None) };
+    match format!("{}{}", before.trim(), after.trim()) {
+        // The accounting format's zero.
+        amount if amount == "-" => ("0".to_owned(), Some(sign)),
+        amount if has_digit(before) != has_digit(after) => (amount, Some(sign)),
+        _ => (text.to_owned(), None),
     }
 }
 

@@ -39,8 +39,7 @@ impl Target {
         match (self.field.kind, self.unit) {
             (Kind::Reference { .. }, _) => Some((name.to_owned(), self)),
             (Kind::Cents, Unit::Cents) => {
-                let stem = name.get(..name.len() - "cents".len()).filter(|it| !it.is_empty())?;
-                Some((stem.to_owned(), Self { unit: Unit::Major, ..self }))
+                Some((without_cents(name)?.to_owned(), Self { unit: Unit::Major, ..self }))
             }
             (Kind::Cents, _) => Some((format!("{name}Cents"), Self { unit: Unit::Cents, ..self })),
             _ => None,
@@ -84,6 +83,12 @@ impl Targets {
         let own = self.all().map(|it| (it.field.input_name.to_owned(), it));
         [own.collect(), self.all().filter_map(Target::alias).collect()]
     }
+}
+
+/// `amount` for `amountCents`.
+pub fn without_cents(name: &str) -> Option<&str> {
+    let (stem, unit) = name.split_at_checked(name.len().checked_sub("cents".len())?)?;
+    (unit.eq_ignore_ascii_case("cents") && !stem.is_empty()).then_some(stem)
 }
 
 /// Without case, spaces and underscores.

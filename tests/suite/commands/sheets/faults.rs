@@ -57,7 +57,7 @@ async fn a_dry_run_checks_and_counts_and_keeps_not_even_the_model() {
     let data_file = import(&["--dry-run"], &line).await;
 
     assert_eq!(good.stderr, "would import 2 rows: 2 Order\n");
-    assert_eq!(data_file.stderr, "would import 1 lines: 1 Order\n");
+    assert_eq!(data_file.stderr, "would import 1 line: 1 Order\n");
     assert_says(&bad, &["refers to nothing: 17"]);
     assert_eq!(exported(&db, &[]).await, before);
     import(&dry[..4], "name\na\nb\n").await.success();
@@ -77,6 +77,7 @@ async fn the_type_and_the_company_must_be_named_and_known() {
     for command in [&["import", &file][..], &["export"]] {
         let with = async |flags: &[&str]| refusal(&[command, flags].concat()).await;
         assert_says(&with(&["--type", "Order"]).await, &["--company"]);
+        assert_says(&with(&["--type", "Order", "--company", "Nord"]).await, &["company list"]);
         assert_says(&with(&["--type", "Order", "--company", MISSING]).await, &["no company has"]);
         assert_says(&with(&["--type", "Ordre", "--company", FIRM_COMPANY]).await, &["`Order`?"]);
         assert_says(&with(&["--type", "User", "--company", FIRM_COMPANY]).await, &["unknown type"]);

@@ -54,6 +54,12 @@ async fn a_file_that_would_be_misread_is_refused_with_the_cause() {
             below("Total,,1222.50\n"),
             "row 4, column A (name): `Total`: this looks like a row of totals",
         ),
+        (below("Gesamtergebnis,,1222.50\n"), "looks like a row of totals"),
+        (below("Total (net),,1222.50\nAs of January,,\n"), "row 4, column A (name): `Total (net)`"),
+        (below("Sous-total,,1222.50\nBob,,1\n"), "looks like a row of subtotals"),
+        (b"name\nM\x9fller\n".to_vec(), "none of UTF-8, UTF-16 and Windows-1252"),
+        (b"name,id\nBob,1.23457E+12\n".to_vec(), "a spreadsheet has rounded it"),
+        (b"name;follows\nBob;1,23457E+12\n".to_vec(), "a spreadsheet has rounded it"),
         (
             below("Bob,,12,50\n"),
             "row 4, column D: `50`: the headings have 3 cells, and this row has 4",
@@ -95,6 +101,17 @@ async fn what_was_guessed_or_skipped_is_said() {
     let said = ["read as Windows-1252", "above the headings in row 3", "imported 2 rows: 2 Order"];
     assert_says(&guessed.stderr, &said);
     assert_says(&empty.stderr, &["the file holds no records", "imported 0 rows"]);
+    let mapped = office.import("Order", "name,Sum\na,12\n", &["--map", "Sum=amountCents"]).await;
+    assert_says(&mapped.stderr, &["read `Sum` as whole cents; for amounts, map it to `amount`"]);
+}
+
+#[tokio::test]
+async fn a_name_or_a_key_that_only_resembles_a_fault_is_kept() {
+    let file = windows_1252("name,amount,id\nTotal SA,1.50,12E45\nŠkoda,2.50,2\nSummer,3.50,3\n");
+
+    let orders = Office::new().await.orders_of(file, &[]).await;
+
+    assert!(orders.iter().map(|it| &it["name"]).eq(["Total SA", "Škoda", "Summer"]));
 }
 
 #[tokio::test]

@@ -41,6 +41,7 @@ async fn an_amount_is_read_exactly() {
         amounts(&point[..]).await,
         json!([123400, 123450, 123450, -500, 123450, 9007199254740991_i64])
     );
+    assert_eq!(amounts(&[" -   € ", "1,50 €"]).await, json!([0, 150]));
     let cents = office.read("amount cents", "amountCents", &["1250", "-3", "7.0"], &[]).await;
     assert_eq!(cents, json!([1250, -3, 7]));
 
@@ -131,6 +132,8 @@ async fn a_date_is_settled_by_its_column_or_by_the_flag() {
     let junk =
         ["46448", "2 Mar 2027", "31.01.27", "2027-02-30", "01.31.2027", "0000-01-01", "1/2/3/4"];
     office.assert_refuses("day", &junk, &[], "not a date").await;
+    office.assert_refuses("day", &["46448"], &[], "count of days").await;
+    office.assert_refuses("day", &["1/31/27"], &[], "its whole year").await;
     let mixed = office.refusal(file("day", &["31/01/2027", "01/31/2027"]), &[]).await;
     assert_says(&mixed, &["row 3", "it has the month first, but row 2 has the day first"]);
 }
