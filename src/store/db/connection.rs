@@ -147,6 +147,13 @@ impl Connection {
         }
     }
 
+    pub async fn seems_pooled(&mut self) -> Result<bool> {
+        let Self::Postgres(connection) = self else { return Ok(false) };
+        let announced = connection.announced_process();
+        let process = self.first::<i64>("SELECT pg_backend_pid()::bigint").await?;
+        Ok(process != announced.map(i64::from))
+    }
+
     pub fn behind_pooler(mut self) -> Self {
         if let Self::Postgres(connection) = &mut self {
             connection.is_pooled = true;

@@ -42,13 +42,14 @@ pub enum Beginning {
 impl Lock {
     pub(super) fn beginning(self, postgres: bool) -> Beginning {
         let sql = || Sql::new(postgres);
-        // A row is locked only once the join has made it, and so after the platform's lock.
+        // Two statements, since the second locks its table before it runs. A change of the model
+        // holds the platform's lock, and may need that table.
         let row = |table: &str, id: Uuid| {
-            let lock = format!(
-                "SELECT FROM pg_advisory_xact_lock_shared({PLATFORM_LOCK}), {table} t \
-                 WHERE t.id = $1 FOR NO KEY UPDATE OF t"
-            );
-            Beginning::Ahead(vec![sql().text(READ_COMMITTED), sql().with(id).text(lock)])
+            Beginning::Ahead(vec![
+                sql().text(READ_COMMITTED),
+                sql().text(format!("SELECT pg_advisory_xact_lock_shared({PLATFORM_LOCK})")),
+                sql().with(id).text(format!("SELECT FROM {table} WHERE id = $1 FOR NO KEY UPDATE")),
+            ])
         };
         let alone = |lock: i64| format!("{READ_COMMITTED}; SELECT pg_advisory_xact_lock({lock})");
         Beginning::Script(match (postgres, self) {

@@ -19,7 +19,14 @@ impl Store {
     /// Returns once events arrive. They keep arriving for as long as the runtime lives.
     pub async fn listen(&self) -> Result<()> {
         if self.database.is_postgres() {
-            let listener = connect(&self.database).await?;
+            let mut listener = connect(&self.database).await?;
+            if listener.seems_pooled().await? {
+                tracing::warn!(
+                    "a pooler or a proxy answers for the database. If it pools by transaction, \
+                     requests fail and events are lost until --direct-database-url names \
+                     PostgreSQL itself"
+                );
+            }
             tokio::spawn(keep_listening(self.hub.clone(), self.database.clone(), listener));
         }
         // Only a warning depends on it, so a file system without locks is no reason to stop.

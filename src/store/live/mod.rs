@@ -26,15 +26,16 @@ const LAST: char = '.';
 pub(super) async fn announce(link: &Link, events: &[Event]) -> Result<()> {
     if link.is_postgres() && !events.is_empty() {
         let text = serde_json::to_string(events).map_err(Error::internal)?;
-        let (mut rest, mut number) = (text.as_str(), 0);
+        let (mut rest, mut parts) = (text.as_str(), Vec::new());
         while !rest.is_empty() {
             let part;
             (part, rest) = rest.split_at(rest.floor_char_boundary(BYTES_PER_NOTIFICATION));
-            number += 1;
             let mark = if rest.is_empty() { LAST } else { MORE };
-            let notify = link.sql().with(format!("{number}{mark}{part}"));
-            link.change_soon(notify.text(format!("SELECT pg_notify({CHANNEL}, $1)"))).await?;
+            parts.push(format!("{}{mark}{part}", parts.len() + 1));
         }
+        // Compact JSON has no line break of its own.
+        let notify = format!("SELECT pg_notify({CHANNEL}, string_to_table($1, chr(10)))");
+        link.change_soon(link.sql().with(parts.join("\n")).text(notify)).await?;
     }
     Ok(())
 }

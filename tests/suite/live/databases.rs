@@ -8,7 +8,7 @@ use sqlx::{Connection, PgConnection};
 
 use super::feed::{Feed, POSTED};
 use super::relay::Relay;
-use super::services::PgBouncer;
+use super::services::{Cluster, PgBouncer};
 use crate::company::actions::*;
 use crate::support::sample::*;
 use crate::support::{Caller, Database, Server, TestApp, eventually, repo_path};
@@ -43,6 +43,62 @@ async fn commands_take_the_direct_url_and_leave_the_poolers_sessions_alone() {
         let row = sqlx::raw_sql("SHOW statement_timeout").fetch_one(&mut pooled).await.unwrap();
         assert_eq!(sqlx::Row::get::<&str, _>(&row, 0), "7min");
     }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL and PgBouncer"]
+async fn a_pooler_with_no_direct_url_gets_a_warning() {
+    let db = Database::postgres().await;
+    db.import_sample().await;
+    let app = TestApp::serve(db, &[]).await;
+    let pooler = PgBouncer::in_front_of(&app.db).await;
+
+    let pooled = Server::serve(&app.db, &["--database-url", &pooler.url()]).await;
+
+    assert!(pooled.wait_for_log("a pooler").await.contains("--direct-database-url"));
+    assert!(!app.server.log().contains("a pooler"));
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL and PgBouncer"]
+async fn an_outage_behind_a_pooler_is_no_internal_error() {
+    let mut cluster = Cluster::create().await;
+    let app = cluster.app().await;
+    let pooler = PgBouncer::in_front_of(&app.db).await;
+    let flags = ["--database-url", &pooler.url(), "--direct-database-url", &app.db.url];
+    let pooled = Server::serve(&app.db, &flags).await;
+    let meister = app.caller("meister").await.on(&pooled);
+    post(&meister, WIRING, "before").await.ok();
+
+    cluster.stop("QUIT");
+
+    for _ in 0..3 {
+        assert_eq!(post(&meister, WIRING, "during").await.code(), "UNAVAILABLE");
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_write_that_waits_for_a_change_of_the_model_holds_no_table_that_the_change_needs() {
+    let db = Database::postgres().await;
+    db.import_sample().await;
+    let app = TestApp::serve(db, &[]).await;
+    let meister = app.caller("meister").await;
+    let mut changer = PgConnection::connect(&app.db.url).await.unwrap();
+    // The platform's lock.
+    let begin = sqlx::raw_sql("BEGIN; SELECT pg_advisory_xact_lock(1718026242)");
+    begin.execute(&mut changer).await.unwrap();
+
+    let change = async {
+        let waiting = "SELECT count(*) FROM pg_stat_activity \
+                       WHERE datname = current_database() AND wait_event = 'advisory'";
+        eventually("the write to wait", async || (app.db.count(waiting).await > 0).then_some(()))
+            .await;
+        sqlx::raw_sql("LOCK TABLE companies; COMMIT").execute(&mut changer).await.unwrap();
+    };
+    let (posted, ()) = tokio::join!(post(&meister, WIRING, "patient"), change);
+
+    posted.ok();
 }
 
 #[tokio::test]

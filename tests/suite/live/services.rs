@@ -85,7 +85,7 @@ impl Service {
 
 impl Drop for Service {
     fn drop(&mut self) {
-        // Both programs take this as "at once", and PostgreSQL ends its children too.
+        // PostgreSQL takes this as "at once", and ends its children too.
         self.stop("QUIT");
     }
 }
@@ -180,6 +180,13 @@ impl Cluster {
 }
 
 pub struct PgBouncer(Service);
+
+impl Drop for PgBouncer {
+    fn drop(&mut self) {
+        // It has no handler for QUIT, which a shell's background job ignores.
+        self.0.stop("KILL");
+    }
+}
 
 impl PgBouncer {
     /// Pools by transaction, with so few server connections that clients keep swapping them.

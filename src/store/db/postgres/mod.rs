@@ -32,8 +32,9 @@ const ROWS_AT_A_STRETCH: usize = 128;
 const STALE_STATEMENT: [&str; 2] = ["26000", "0A000"];
 /// Past 64 in one transaction, every other session of the database slows down.
 const MOST_SAVEPOINTS: usize = 16;
-/// A lost connection, read-only, exhausted resources, a shutdown or a time limit, failed I/O.
-const OUTAGES: [&str; 5] = ["080", "25006", "53", "57", "58030"];
+/// A lost connection or any error of PgBouncer's, read-only, exhausted resources, a shutdown or a
+/// time limit, failed I/O.
+const OUTAGES: [&str; 5] = ["08", "25006", "53", "57", "58030"];
 
 pub struct Postgres {
     wire: Wire,
@@ -217,6 +218,11 @@ impl Postgres {
                 _ => {}
             }
         }
+    }
+
+    /// As the greeting gave it. A pooler makes one up.
+    pub fn announced_process(&self) -> Option<i32> {
+        self.wire.process
     }
 
     /// The next text on a channel that it listens to. Giving it up loses nothing.

@@ -27,6 +27,7 @@ pub struct Wire {
     incoming: BytesMut,
     /// Gathers messages until the next `flush`.
     pub outgoing: BytesMut,
+    pub process: Option<i32>,
 }
 
 /// An error of the server's. Its details are left out, since they can quote a row.
@@ -39,7 +40,8 @@ pub struct Refusal {
 impl Wire {
     pub async fn open(options: &Options) -> anyhow::Result<Self> {
         let socket = secured(connect(options).await?, options).await?;
-        let mut wire = Self { socket, incoming: BytesMut::new(), outgoing: BytesMut::new() };
+        let mut wire =
+            Self { socket, incoming: BytesMut::new(), outgoing: BytesMut::new(), process: None };
         // PgBouncer refuses any others.
         let parameters = [
             ("user", Some(options.user.as_str())),
@@ -91,8 +93,8 @@ impl Wire {
                     return Ok(());
                 }
                 Message::ErrorResponse(error) => bail!(Refusal::from(error).message),
+                Message::BackendKeyData(key) => self.process = Some(key.process_id()),
                 Message::AuthenticationOk
-                | Message::BackendKeyData(_)
                 | Message::NoticeResponse(_)
                 | Message::ParameterStatus(_) => {}
                 _ => bail!("the server asks for a way to sign in that is not supported"),

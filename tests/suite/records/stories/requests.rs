@@ -120,11 +120,26 @@ async fn the_number_of_statements_does_not_depend_on_the_number_of_rows() {
     };
     let deletion = |created: &Response| json!({ "query": format!("mutation {{ deleteInvoice(id: {}) }}", created.data("row.id")) });
 
-    let (for_two, _) = counted(&everything).await;
-    let (with_one_line, short) = counted(&|| new_invoice(100, 1)).await;
-    let (with_fifty_lines, long) = counted(&|| new_invoice(101, 50)).await;
-    assert_eq!(with_fifty_lines, with_one_line);
-    assert_eq!(counted(&|| deletion(&long)).await.0, counted(&|| deletion(&short)).await.0);
+    // A request that is held up reads its rights again, so each count is the least of several.
+    let to_read = async || {
+        let mut least = u64::MAX;
+        for _ in 0..5 {
+            least = least.min(counted(&everything).await.0);
+        }
+        least
+    };
+    let to_create_and_delete = async |lines| {
+        let mut least = (u64::MAX, u64::MAX);
+        for _ in 0..5 {
+            let (to_create, created) = counted(&|| new_invoice(100, lines)).await;
+            let (to_delete, _) = counted(&|| deletion(&created)).await;
+            least = (least.0.min(to_create), least.1.min(to_delete));
+        }
+        least
+    };
+
+    let for_two = to_read().await;
+    assert_eq!(to_create_and_delete(50).await, to_create_and_delete(1).await);
 
     for number in 0..28 {
         let invoice = buero.post(&new_invoice(number, 3)).await.ok().data("row.id");
@@ -133,8 +148,7 @@ async fn the_number_of_statements_does_not_depend_on_the_number_of_rows() {
         let entry = json!({ "projectId": project, "day": "2026-12-03", "minutes": 5, "invoiceId": invoice });
         create(&buero, "TimeEntry", entry).await.ok();
     }
-    let (for_thirty, answer) = counted(&everything).await;
-    assert_eq!(answer.data("invoices.totalCount"), 30);
+    assert_eq!(buero.post(&everything()).await.data("invoices.totalCount"), 30);
     assert!(for_two > 0);
-    assert_eq!(for_thirty, for_two);
+    assert_eq!(to_read().await, for_two);
 }
