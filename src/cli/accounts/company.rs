@@ -1,11 +1,11 @@
 //! The `company` commands.
 
 use anyhow::{Result, bail};
-use entity::Named;
+use entity::{CompanyStatus, Named};
 use uuid::Uuid;
 
 use super::print_row;
-use crate::cli::options::{BadValue, Database, Overlay};
+use crate::cli::options::{BadValue, Database, Overlay, company_id, named};
 use crate::cli::storage::Storage;
 use crate::cli::{print, tell};
 use crate::error::Error;
@@ -32,12 +32,22 @@ pub enum Company {
     },
     /// Print each company's id, name, profile, status and number of active members, separated by tabs
     List(Database),
+    /// Suspend or archive a company, or make it active again
+    Status {
+        #[arg(value_parser = company_id)]
+        id: Uuid,
+        #[arg(value_parser = named::<CompanyStatus>(), ignore_case = true)]
+        status: CompanyStatus,
+        #[command(flatten)]
+        database: Database,
+    },
     /// Delete an archived company with its records and files. Its users stay
     Delete(DeleteCompany),
 }
 
 #[derive(clap::Args)]
 pub struct DeleteCompany {
+    #[arg(value_parser = company_id)]
     id: Uuid,
     /// Delete it, for good
     #[arg(long)]
@@ -65,6 +75,9 @@ impl Company {
                     print_row(&[&id, &it.name, it.profile.name(), it.status.name(), &members])
                 })
             }),
+            Self::Status { id, status, database } => {
+                database.with_store(async |store| store.set_company_status(id, status).await)
+            }
             Self::Delete(delete) => delete.run(),
         }
     }

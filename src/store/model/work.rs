@@ -126,7 +126,8 @@ pub fn message() -> Description {
         Field::new("mentions", Kind::Users { added: None }, mentions)
             .doc("Whom it mentions, by name."),
         Field::created_at(Column::CreatedAt).doc("When it was posted."),
-        Field::time("editedAt", Column::EditedAt).doc("When its author last changed its text."),
+        Field::time("editedAt", Column::EditedAt)
+            .doc("When it was last edited, or its finished transcript was replaced."),
     ];
     Description {
         doc: "A text, a voice message or a photo: in a project, or in the inbox.",

@@ -11,7 +11,7 @@ mod services;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use entity::{Named, PlatformRole, Profile, company, membership, user};
+use entity::{CompanyStatus, Named, PlatformRole, Profile, company, membership, user};
 use sea_orm::EntityTrait;
 use uuid::Uuid;
 
@@ -46,6 +46,18 @@ impl Store {
         let id = company.id;
         db::insert(&self.link(), [company]).await?;
         Ok(id)
+    }
+
+    pub async fn set_company_status(&self, id: Uuid, status: CompanyStatus) -> Result<()> {
+        let link = self.link();
+        link.begin(Lock::Platform).await?;
+        let company = stored_company(&link, id).await?;
+        if company.status != status {
+            db::update(&link, company::Model { status, updated_at: clock::now(), ..company })
+                .await?;
+            live::announce(&link, &[live::Event::Rights { company: Some(id), user: None }]).await?;
+        }
+        Ok(link.end(true).await?)
     }
 
     /// For an address that has a user, adds only the membership or the platform role.

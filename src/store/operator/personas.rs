@@ -47,6 +47,6 @@ impl Store {
     pub async fn users_with_password(&self, hash: &str) -> Result<Vec<user::Model>> {
         let users = user::Entity::find().filter(Column::PasswordHash.eq(hash));
         let users = users.order_by_asc(Column::CreatedAt).order_by_asc(Column::Id);
-        Ok(users.limit(MAX_PERSONAS).fetch_all(&self.link()).await?)
+        users.limit(MAX_PERSONAS).fetch_all(&self.link()).await
     }
 }

@@ -78,7 +78,7 @@ async fn name_if_archived(link: &Link, id: Uuid) -> Result<String> {
     let company = stored_company(link, id).await?;
     ensure!(
         company.status == CompanyStatus::Archived,
-        "{:?} is {}; archive it first, with setCompanyStatus",
+        "{:?} is {}; archive it first, with `fieldgate company status {id} archived`",
         company.name,
         company.status.name()
     );

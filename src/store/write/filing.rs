@@ -32,7 +32,12 @@ impl Scope {
             }
             scope.access().require_to_set("Message.status", row)?;
             let mut changed = Changed::default();
+            let was_finished = message.body.is_some()
+                && matches!(message.status, MessageStatus::Transcribed | MessageStatus::Done);
             changed.set("body", &mut message.body, input::optional_text("text", text)?.map(Some));
+            if was_finished && !changed.0.is_empty() {
+                message.edited_at = Some(clock::now());
+            }
             changed.set("status", &mut message.status, Some(status));
             if changed.0.is_empty() {
                 return Ok(Change::unlogged(id));

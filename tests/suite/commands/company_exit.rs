@@ -146,6 +146,22 @@ async fn deleting_takes_an_archived_company_and_a_yes() {
 }
 
 #[tokio::test]
+async fn the_operator_archives_one_company_and_can_take_that_back() {
+    let app = TestApp::sample().await;
+    let (meister, owner) = (app.caller("meister").await, app.caller("owner").await);
+    let set = async |id, status| app.db.command(&["company", "status", id, status]).run().await;
+
+    set(TRADES_COMPANY, "archived").await.success();
+
+    assert_eq!(post(&meister, WIRING, "late").await.code(), "COMPANY_READ_ONLY");
+    post(&owner, GROCERY_VAT, "as ever").await.ok();
+    assert_says(&delete(&app.db, TRADES_COMPANY, &[]).run().await.failure(), &["add --yes"]);
+    set(TRADES_COMPANY, "active").await.success();
+    post(&meister, WIRING, "back").await.ok();
+    assert_says(&set(MISSING, "archived").await.failure(), &["no company"]);
+}
+
+#[tokio::test]
 async fn a_deleted_company_leaves_nothing_and_takes_nothing_else() {
     let db = lived_in().await;
     let (before, session) = (exported(&db, &[]).await, db.token("monteur@example.com").await);
@@ -164,8 +180,9 @@ async fn a_deleted_company_leaves_nothing_and_takes_nothing_else() {
     assert_eq!(COMPANIES.map(|it| files(&db, it)), [0, 2]);
     let app = TestApp::serve(db, &[]).await;
     let monteur = app.anonymous().with_token(&session);
-    assert_eq!(role_of(&monteur).await, Value::Null);
-    assert_eq!(role_of(&monteur.in_company(FIRM_COMPANY)).await, "WORKER");
+    assert_eq!(role_of(&monteur.in_company(TRADES_COMPANY)).await, Value::Null);
+    // The session now has no company, like one that began with none.
+    assert_eq!(role_of(&monteur).await, "WORKER");
 }
 
 #[tokio::test]

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::actions::*;
 use super::media::wait_for_file_count;
 use crate::support::sample::*;
-use crate::support::{Caller, PNG, TestApp};
+use crate::support::{Caller, PNG, TestApp, WAV};
 
 /// `canEdit` and `canDelete`.
 async fn flags(caller: &Caller, message: &str) -> [Value; 2] {
@@ -31,6 +31,25 @@ async fn an_author_edits_a_text_and_the_same_text_again_changes_nothing() {
     for bad in [" ", &"x".repeat(20_001)] {
         assert_eq!(bad_field(&edit_message(&meister, WIRING_TEXT, bad).await), "body");
     }
+}
+
+#[tokio::test]
+async fn replacing_a_finished_transcript_is_an_edit_and_the_first_one_is_not() {
+    let app = TestApp::sample().await;
+    let monteur = app.caller("monteur").await;
+    let voice = post_voice(&monteur, WIRING, WAV).await.text("posted.id");
+    let edited_at = async || {
+        let found = monteur.run_with("{ message(id: ?) { editedAt } }", &[&voice]).await;
+        found.ok().data("message.editedAt")
+    };
+
+    for _ in 0..2 {
+        transcribe(&monteur, &voice, "Zähler").await.ok();
+        assert_eq!(edited_at().await, Value::Null);
+    }
+    transcribe(&monteur, &voice, "Sicherung").await.ok();
+
+    assert!(edited_at().await.is_string());
 }
 
 #[tokio::test]

@@ -98,7 +98,13 @@ impl<'a> Attempt<'a> {
             require(self.sight.may("Message", "body", message), "FORBIDDEN")?;
             values["body"] = self.arguments["text"].clone();
         }
-        self.revised(message, &values).map(Effect::storing)
+        let mut revised = self.revised(message, &values)?;
+        let was_finished = !message["body"].is_null()
+            && ["transcribed", "done"].contains(&text(&message["status"]));
+        if was_finished && revised["body"] != message["body"] {
+            revised["editedAt"] = json!(self.write.now);
+        }
+        Ok(Effect::storing(revised))
     }
 
     fn file(&self, qualifies: impl Fn(&Value) -> bool) -> Checked<Effect> {
