@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
 import { launchOffline } from "./support/chromium.js";
-import { MEISTER, demo } from "./support/fieldgate.js";
+import { MEISTER, dataOf, demo } from "./support/fieldgate.js";
 import { openGraphiql } from "./support/graphiql-page.js";
 
 let browser, server;
@@ -47,5 +47,25 @@ test("an answer that comes after a pick is dropped", async (context) => {
   // A later request's answer, so that the page has had its turn at the first.
   await editor.page.evaluate(() => fetch("healthz").then((it) => it.text()));
 
+  assert.equal(await editor.answer(), "");
+});
+
+test("a typed token takes the picker's place, and its answer goes with it", async (context) => {
+  const [{ password }] = await (await fetch(`${server.origin}/demo/personas`)).json();
+  const credentials = `email: "${MEISTER}", password: ${JSON.stringify(password)}`;
+  const { signIn } = await dataOf(server.url, null, `mutation { signIn(${credentials}) { token } }`);
+  const editor = await openGraphiql(context, browser, server.origin);
+  await editor.openTab("Screen");
+  await editor.page.getByRole("button", { name: "Headers" }).click();
+
+  await editor.typeHeaders({ Authorization: `Bearer ${signIn.token}` });
+  await editor.page.getByText("Token from Headers").waitFor();
+  assert.equal(await editor.page.getByLabel("Persona").count(), 0);
+  await editor.run();
+  await editor.answerWith("MEISTER");
+
+  await editor.typeHeaders({});
+  await editor.page.getByLabel("Persona").waitFor();
+  await editor.page.locator(".result-window").getByText("viewer").waitFor({ state: "detached" });
   assert.equal(await editor.answer(), "");
 });

@@ -3,7 +3,7 @@
 use std::io::{IsTerminal, stderr};
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use arc_swap::ArcSwap;
 use axum::Router;
 use axum::extract::State;
@@ -22,6 +22,8 @@ use crate::cli::{one_message, tell};
 use crate::graphql::{self, Gateway};
 use crate::policy::Source;
 use crate::policy::analysis::{Diff, warnings};
+
+const START_OVER: &str = "If the data does not matter, stop `dev` and delete fieldgate.db*";
 
 pub struct Session {
     gateway: Arc<Gateway>,
@@ -101,7 +103,15 @@ impl Session {
         let store = &self.gateway.store;
         let in_force = || (store.policy(), graphql::shape(store.model()));
         let (old, old_shape) = in_force();
-        self.gateway.reload(self.overlay.load()?).await?;
+        let rulebook = self.overlay.load()?;
+        let plan = store.plan(rulebook.model.declaration).await?;
+        self.gateway.reload(rulebook).await.map_err(|error| match plan.refusals.is_empty() {
+            true => error,
+            false => anyhow!("{}\n{START_OVER}", one_message(&error)),
+        })?;
+        if !plan.account.steps.is_empty() {
+            tell(format_args!("\nin the database:\n  {}", plan.account.steps.join("\n  ")));
+        }
         let (new, new_shape) = in_force();
         let diff = Diff::across_models((&old, &old_shape), (&new, &new_shape));
         match diff.is_empty() {

@@ -18,7 +18,7 @@ const queries = isDev ? await (await fetch("demo/queries")).json() : examples;
 let persona = remembered("graphiql") ?? personas[0];
 
 function PersonaPicker() {
-  const { queryEditor, responseEditor, tabs } = GraphiQL.React.useEditorContext();
+  const { queryEditor, responseEditor, tabs, activeTabIndex } = GraphiQL.React.useEditorContext();
   const { run, stop } = GraphiQL.React.useExecutionContext();
   const { introspect } = GraphiQL.React.useSchemaStore();
   const [picks, countPick] = React.useReducer((count) => count + 1, 0);
@@ -42,6 +42,19 @@ function PersonaPicker() {
     if (operationKind(queryEditor.documentAST, queryEditor.operationName) === "query") run();
   });
   React.useEffect(() => onReload(introspect), [introspect]);
+
+  // A typed token wins over the persona, so neither's answer may stand under the other's name.
+  const tab = tabs[activeTabIndex];
+  const hasToken = /"authorization"\s*:/i.test(tab?.headers ?? "");
+  const shown = React.useRef();
+  React.useEffect(() => {
+    if (shown.current?.id === tab?.id && shown.current?.hasToken === !hasToken) {
+      stop();
+      responseEditor?.setValue("");
+    }
+    shown.current = { id: tab?.id, hasToken };
+  });
+  if (hasToken) return React.createElement("span", { className: "persona" }, "Token from Headers");
 
   return React.createElement(PersonaList, { title: "Persona", persona, onPick });
 }

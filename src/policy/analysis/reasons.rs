@@ -3,7 +3,7 @@
 use entity::Named;
 use indexmap::IndexSet;
 
-use crate::policy::{Access, Facts, Permission, Rule};
+use crate::policy::{Access, Facts, OTHER, Permission, Rule};
 
 /// A line for each permission or word in the rule.
 pub fn reasons(access: &Access, rule: &Rule, row: Facts) -> Vec<String> {
@@ -27,6 +27,7 @@ pub fn reasons(access: &Access, rule: &Rule, row: Facts) -> Vec<String> {
             (Rule::Where(it), holds) => match row.state_of(it.field.coordinate) {
                 None => "depends on the row".to_owned(),
                 Some(_) if holds => "holds".to_owned(),
+                Some(OTHER) => format!("does not hold; {} is something else", it.field.coordinate),
                 Some(state) => format!("does not hold; {} is {state}", it.field.coordinate),
             },
             (_, true) => "holds".to_owned(),

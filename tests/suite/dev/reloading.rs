@@ -68,7 +68,9 @@ async fn a_model_that_the_rows_do_not_fit_is_a_mistake_too() {
 
     let status = after_reload(&dev, || app.edit("model.graphql", "Date @", "Date! @")).await;
 
-    assert!(status["mistake"].as_str().unwrap().contains("3 stored rows do not fit"), "{status}");
+    for part in ["3 stored rows do not fit", "delete fieldgate.db*"] {
+        assert!(status["mistake"].as_str().unwrap().contains(part), "{status}");
+    }
     persona(&dev, "mia").await.run("{ tasks { nodes { dueOn } } }").await.ok();
 }
 
@@ -85,6 +87,7 @@ async fn a_field_that_comes_or_goes_is_all_that_is_gained_or_lost() {
 
     assert_prints(&dev, "reloaded:\nmanager\n  + field Task.secret\n\n").await;
     assert_prints(&dev, "reloaded:\nmanager\n  - field Task.secret\n").await;
+    assert_prints(&dev, "in the database:\n  leave out Task.secret, and keep its data\n").await;
 }
 
 #[tokio::test]

@@ -33,6 +33,8 @@ export function glanceCell(type, caller) {
     if (!verdict) return html("i", { class: "pip" });
     const after = name === "update" && verdictOn("after an update");
     if (after && verdict === "yes") verdict = after;
+    const readsSome = kindOf(verdictOn("read")) === "some";
+    if (verdict === "yes" && readsSome && name !== "create") verdict = "the rows that they read";
     const title = `${name}: ${inWords(verdict)}`;
     const attributes = { class: `pip ${kindOf(verdict)}`, role: "img", title };
     return html("i", attributes, name[0].toUpperCase());
