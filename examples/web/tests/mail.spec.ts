@@ -61,7 +61,7 @@ test("the link in the reset mail sets a password and signs in, once", async ({ p
   await expect(heading(page)).toHaveText("Übersicht");
 
   await followLink();
-  await expect(page.getByRole("alert")).toContainText(/nicht gefunden/i);
+  await expect(heading(page)).toHaveText("Dieser Link gilt nicht mehr");
 });
 
 test("a new address counts once its link is confirmed, after signing in", async ({

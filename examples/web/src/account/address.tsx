@@ -68,7 +68,7 @@ export function ConfirmEmailPage() {
   const account = <p className="muted">{t.signedInAs(user.email ?? user.name)}</p>;
   if (findError(error, "NOT_FOUND")) {
     return (
-      <AuthLayout title={t.emailLinkInvalid}>
+      <AuthLayout title={t.linkInvalid}>
         <p role="alert">{t.emailLinkInvalidHelp}</p>
         {account}
         <Link to="/">{t.toStart}</Link>

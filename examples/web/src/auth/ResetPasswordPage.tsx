@@ -1,6 +1,7 @@
 // /reset-password/:token, the link in the mail that "forgot password" sends.
 import { useMutation } from "@apollo/client/react";
-import { useNavigate, useParams } from "react-router";
+import { Link, useNavigate, useParams } from "react-router";
+import { findError } from "../api/errors";
 import { setSession } from "../api/session";
 import { graphql } from "../gql";
 import { useTexts } from "../texts";
@@ -19,7 +20,7 @@ export function ResetPasswordPage() {
   const t = useTexts();
   const navigate = useNavigate();
   const { token = "" } = useParams();
-  const [resetPassword] = useMutation(RESET_PASSWORD);
+  const [resetPassword, { error }] = useMutation(RESET_PASSWORD);
 
   async function reset({ text }: Values) {
     const { data } = await resetPassword({ variables: { token, newPassword: text("newPassword") } });
@@ -27,6 +28,13 @@ export function ResetPasswordPage() {
     if (data?.resetPassword) setSession({ token: data.resetPassword.token });
   }
 
+  if (findError(error, "NOT_FOUND")) {
+    return (
+      <AuthLayout title={t.linkInvalid}>
+        <Link to="/">{t.toStart}</Link>
+      </AuthLayout>
+    );
+  }
   return (
     <AuthLayout title={t.changePassword}>
       <Form submit={t.save} onSubmit={reset}>

@@ -144,7 +144,7 @@ const texts: Texts = {
   companyStatus: { ACTIVE: "Aktiv", SUSPENDED: "Gesperrt", ARCHIVED: "Archiviert" },
   confirmEmail: "Neue Adresse bestätigen",
   emailChanged: "Ihre Adresse wurde geändert.",
-  emailLinkInvalid: "Dieser Link gilt nicht mehr",
+  linkInvalid: "Dieser Link gilt nicht mehr",
   emailLinkInvalidHelp: "Er wurde schon benutzt, ist abgelaufen oder gehört zu einem anderen Konto.",
   emailLinkSent: "Öffnen Sie den Link, den wir an die neue Adresse senden.",
   endOtherSessions: "Überall sonst abmelden",

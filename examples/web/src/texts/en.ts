@@ -143,7 +143,7 @@ const texts = {
   companyStatus: { ACTIVE: "Active", SUSPENDED: "Suspended", ARCHIVED: "Archived" },
   confirmEmail: "Confirm the new address",
   emailChanged: "Your address has been changed.",
-  emailLinkInvalid: "This link is no longer valid",
+  linkInvalid: "This link is no longer valid",
   emailLinkInvalidHelp: "It has been used, has expired, or is for another account.",
   emailLinkSent: "Open the link that we send to the new address.",
   endOtherSessions: "Sign out everywhere else",

@@ -144,7 +144,7 @@ const texts: Texts = {
   companyStatus: { ACTIVE: "Active", SUSPENDED: "Suspendue", ARCHIVED: "Archivée" },
   confirmEmail: "Confirmer la nouvelle adresse",
   emailChanged: "Votre adresse a été modifiée.",
-  emailLinkInvalid: "Ce lien n’est plus valable",
+  linkInvalid: "Ce lien n’est plus valable",
   emailLinkInvalidHelp: "Il a déjà servi, a expiré ou concerne un autre compte.",
   emailLinkSent: "Ouvrez le lien envoyé à la nouvelle adresse.",
   endOtherSessions: "Fermer les autres sessions",
