@@ -1,6 +1,6 @@
 """Writes the fixtures that hold later releases to this one's data and interface.
 
-    python3 -B scripts/record-release BINARY tests/fixtures/release-2 postgres://postgres@127.0.0.1
+    python3 -B scripts/record-release BINARY tests/fixtures/release-N postgres://postgres@127.0.0.1
 
 It needs psql and pg_dump. Then add the folder to RELEASES in tests/suite/releases/mod.rs.
 """
@@ -10,12 +10,13 @@ import json
 import re
 import shutil
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cursors import cursors
 from databases import Database, Sqlite, postgres
-from program import Program
+from program import APP, Program
 from story import leave_work_queued, live_through
 
 
@@ -32,11 +33,13 @@ def record_interface(program: Program, folder: Path) -> None:
     (folder / "commands.txt").write_text("\n".join(help_pages(program)))
     (folder / "schema.graphql").write_text(program.run("schema"))
     (folder / "policy.toml").write_text(program.run("policy", "show"))
+    shutil.copytree(APP, folder / "app")
+    (folder / "app/schema.graphql").write_text(replace(program, has_app=True).run("schema"))
 
 
 def record_data(binary: Path, database: Database, folder: Path) -> None:
     folder.mkdir()
-    program = Program(binary, database.url, folder / "files")
+    program = Program(binary, database.url, folder / "files", has_app=True)
     handed_out = live_through(program)
     chef = handed_out["sessions"][0]["token"]
     with program.serving() as api:

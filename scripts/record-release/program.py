@@ -12,11 +12,13 @@ from pathlib import Path
 from typing import Any
 
 HOST = "127.0.0.1"
+APP = Path(__file__).resolve().with_name("app")
 
 
 @dataclass(frozen=True)
 class Api:
     port: int
+    idempotency_key: str | None = None
 
     def ask(self, token: str, query: str, /, **variables: object) -> Any:
         body = json.dumps({"query": query, "variables": variables})
@@ -34,6 +36,8 @@ class Api:
     def post(self, token: str, content_type: str, body: bytes) -> Any:
         """The value of the operation's one field."""
         headers = {"Content-Type": content_type, "Authorization": f"Bearer {token}"}
+        if self.idempotency_key:
+            headers["Idempotency-Key"] = self.idempotency_key
         with closing(HTTPConnection(HOST, self.port, timeout=60)) as connection:
             connection.request("POST", "/graphql", body, headers)
             answer = json.load(connection.getresponse())
@@ -48,10 +52,14 @@ class Program:
     binary: Path
     database_url: str = ""
     storage: Path = Path()
+    has_app: bool = False
 
     def options(self) -> dict[str, Any]:
         """No setting of this machine reaches it, and its help has its usual name."""
         env = {"FIELDGATE_DATABASE_URL": self.database_url, "FIELDGATE_STORAGE_URL": self.storage}
+        if self.has_app:
+            env |= {"FIELDGATE_MODEL": APP / "model.graphql"}
+            env |= {"FIELDGATE_POLICY": APP / "policy.toml"}
         return {"executable": self.binary.absolute(), "env": env, "encoding": "utf-8"}
 
     def run(self, *words: str, stdin: str = "") -> str:

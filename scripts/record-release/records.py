@@ -22,6 +22,7 @@ USERS = [
     (LINKED, "Émile O\u2019Brien", None),
     ("former@example.com", "fahrer 1", None),
 ]
+INSPECTOR = 3
 CLIENTS = ["Werk 10", "Werk 9", '"Zum Löwen" GmbH', "Bäckerei Groß", "Épicerie"]
 PROJECTS = ["Linie 10", "Linie 2", "Linie 100", "Linie 1", "„Schulbus“ Süd", "Ölmühle", "LINIE 2"]
 
@@ -41,6 +42,8 @@ def people() -> Iterator[Record]:
         elif email == LINKED:
             user |= {"identity": {"issuer": "https://id.example.com", "subject": "émile|1"}}
             member |= {"companyId": FIRM, "role": "manager", "toggles": {"manage_team": True}}
+        elif number == INSPECTOR:
+            member |= {"role": "inspector"}
         elif password is None:
             member |= {"deactivatedAt": "2026-02-01T08:00:00Z"}
         yield {"type": "user", "password": password} | user
@@ -74,9 +77,30 @@ def work() -> Iterator[Record]:
             "budgetCents": (900, None, 10000, 0)[number % 4],
             "clientId": id_of("b0", 0) if number < 5 else None,
             "createdById": chef,
+            "costCenter": f"Kostenstelle {number}",
         }
         yield {"type": "projectMember", "projectId": id_of("d0", number), "userId": monteur}
     for number in range(5):
         project = id_of("d0", 1) if number < 2 else None
         text = {"body": f"Grüße 👍\nZeile {number}", "mentionIds": [monteur]}
         yield row("message", "e0", number) | {"projectId": project, "authorId": chef, **text}
+
+
+def visits() -> Iterator[Record]:
+    """The inspector has every second one."""
+    project, inspector = id_of("d0", 1), id_of("a0", INSPECTOR)
+    yield {"type": "projectMember", "projectId": project, "userId": inspector}
+    for number, name in enumerate(["Prüfung 10", "Prüfung 9", "„Abnahme“"]):
+        yield row("Visit", "f0", number) | {
+            "projectId": project,
+            "number": name,
+            "day": ("2027-02-15", None, "2027-01-15")[number],
+            "arrivedAt": "2027-01-15T07:30:00.123456Z",
+            "minutes": 90,
+            "distance": 0.1,
+            "costCents": 9_007_199_254_740_991,
+            "billed": number == 0,
+            "stage": "DONE",
+            "inspectorId": None if number % 2 else inspector,
+            "clientId": id_of("b0", 0),
+        }

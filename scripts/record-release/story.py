@@ -3,10 +3,11 @@
 import json
 import socket
 from base64 import b64decode
+from dataclasses import replace
 from typing import Any
 
 from program import HOST, Api, Program
-from records import USERS, id_of, people, work
+from records import COMPANY, USERS, id_of, people, visits, work
 
 PNG = b64decode(
     "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAACklEQVR4nGMAAQAABQABDQottAAAAABJRU5ErkJggg=="
@@ -18,6 +19,10 @@ SIGN_IN = """mutation ($email: String!, $password: String!) {
     signIn(email: $email, password: $password) { token viewer { user { id } } } }"""
 ACCEPT = """mutation ($token: String!) {
     acceptInvitation(token: $token, name: "Unbestätigt", password: "never proven") { token } }"""
+ATTACH = f"""mutation ($file: Upload!) {{
+    updateVisit(id: "{id_of("f0", 0)}", input: {{ report: $file }}) {{ id }} }}"""
+CREATE_VISIT = f"""mutation {{
+    createVisit(input: {{ projectId: "{id_of("d0", 1)}", number: "Neu" }}) {{ id }} }}"""
 
 
 def sign_in(api: Api, email: str, password: str) -> dict[str, str]:
@@ -46,7 +51,8 @@ def queue_a_file_deletion(program: Program, api: Api, chef: str) -> str:
 
 
 def live_through(program: Program) -> dict[str, Any]:
-    program.run("import", "-", stdin="".join(json.dumps(it) + "\n" for it in (*people(), *work())))
+    lines = (*people(), *work(), *visits())
+    program.run("import", "-", stdin="".join(json.dumps(it) + "\n" for it in lines))
     with program.serving() as api:
         sessions = [sign_in(api, email, password) for email, _, password in USERS if password]
         chef = sessions[0]["token"]
@@ -56,7 +62,16 @@ def live_through(program: Program) -> dict[str, Any]:
         post_file(api, chef, "postPhoto", id_of("d0", 1), PNG)
         post_file(api, chef, "postVoiceMessage", id_of("d0", 1), WAV)
         api.ask(chef, PROMOTE, id=id_of("a0", 2))
-    return {"sessions": sessions, "invitation": invitation}
+        visit = api.upload(chef, ATTACH, PNG)["id"]
+        replace(api, idempotency_key="once").ask(chef, CREATE_VISIT)
+    return {
+        "sessions": sessions,
+        "invitation": invitation,
+        "visitWithReport": visit,
+        "sentOnce": CREATE_VISIT,
+        "serviceKey": program.run("service", "key", "planner", "--company", COMPANY).strip(),
+        "serviceSecret": program.run("service", "secret", "planner").strip(),
+    }
 
 
 def leave_work_queued(program: Program, chef: str) -> dict[str, str]:

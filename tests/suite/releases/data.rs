@@ -68,11 +68,13 @@ async fn its_export_imports_unchanged_and_its_passwords_with_it() {
             let export = release.file(&format!("{written_on}/export.jsonl"));
             let db = Database::new().await;
 
-            db.command(&["import", &repo_path(&export)]).run().await.success();
+            let import =
+                [vec!["import".to_owned(), repo_path(&export)], release.app_flags()].concat();
+            db.command(&Vec::from_iter(import.iter().map(String::as_str))).run().await.success();
 
             assert_exports(&db, &json_lines(&repo_text(&export))).await;
             if export.starts_with(&remains.folder) {
-                assert_passwords_sign_in(&TestApp::serve(db, &[]).await, &remains).await;
+                assert_passwords_sign_in(&release.serve_on(db, &[]).await, &remains).await;
             }
         }
     }
@@ -141,7 +143,7 @@ async fn its_files_are_served_and_the_one_that_it_meant_to_delete_goes() {
         let doomed = db.storage().join(remains.text("/queued/fileToDelete"));
         assert!(doomed.exists());
 
-        let app = TestApp::serve(db, &[]).await;
+        let app = release.serve_on(db, &[]).await;
 
         eventually("the queued deletion", async || (!doomed.exists()).then_some(())).await;
         let mut messages = remains.lines("export.jsonl");

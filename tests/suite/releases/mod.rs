@@ -4,6 +4,7 @@
 mod commands;
 mod cursors;
 mod data;
+mod declared;
 mod schema;
 
 use std::fs;
@@ -12,7 +13,7 @@ use serde_json::Value;
 
 use crate::support::{Caller, Database, TestApp, repo_path, repo_text};
 
-const RELEASES: [Release; 1] = [Release("release-1")];
+const RELEASES: [Release; 2] = [Release("release-1"), Release("release-2")];
 
 /// A folder in `tests/fixtures`.
 #[derive(Clone, Copy)]
@@ -51,9 +52,22 @@ impl Release {
         (db, Remains { folder, handed_out })
     }
 
+    /// For the model and the policy that it ran with. The first release had no models.
+    fn app_flags(self) -> Vec<String> {
+        let files = [("--model", "app/model.graphql"), ("--policy", "app/policy.toml")];
+        let flags = files.map(|(flag, name)| format!("{flag}={}", repo_path(&self.file(name))));
+        if self.0 == RELEASES[0].0 { Vec::new() } else { flags.into() }
+    }
+
+    async fn serve_on(self, db: Database, flags: &[&str]) -> TestApp {
+        let own = self.app_flags();
+        TestApp::serve(db, &Vec::from_iter(own.iter().map(String::as_str).chain(flags.to_vec())))
+            .await
+    }
+
     async fn serve(self, flags: &[&str]) -> (TestApp, Remains) {
         let (db, remains) = self.restore().await;
-        (TestApp::serve(db, flags).await, remains)
+        (self.serve_on(db, flags).await, remains)
     }
 }
 

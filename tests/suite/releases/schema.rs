@@ -57,9 +57,11 @@ fn breaks(owner: &str, then: &[Field], now: &[Field], is_input: bool) -> Vec<Str
 
 #[tokio::test]
 async fn every_type_field_argument_and_enum_value_is_still_there_and_compatible() {
-    let now = Schema::printed(&[]).await;
-    for release in RELEASES {
-        let then = Schema::parse(&repo_text(&release.file("schema.graphql")));
+    let built_in = RELEASES.map(|it| (it.file("schema.graphql"), Vec::new()));
+    let declared = RELEASES[1..].iter().map(|it| (it.file("app/schema.graphql"), it.app_flags()));
+    for (file, flags) in built_in.into_iter().chain(declared) {
+        let then = Schema::parse(&repo_text(&file));
+        let now = Schema::printed(&Vec::from_iter(flags.iter().map(String::as_str))).await;
 
         let mut found = Vec::new();
         for (name, old) in &then.types {
@@ -105,9 +107,10 @@ async fn its_built_in_policy_loads_as_an_overlay() {
         let policy = repo_path(&release.file("policy.toml"));
         Program::new(&["policy", "check", &policy]).run().await.success();
 
-        let (app, remains) = release.serve(&["--policy", &policy]).await;
+        let app = TestApp::with_flags(&["--policy", &policy]).await;
 
-        let answer = remains.chef(&app).run("{ viewer { can(permission: PROJECT_EDIT) } }").await;
+        let meister = app.caller("meister").await;
+        let answer = meister.run("{ viewer { can(permission: PROJECT_EDIT) } }").await;
         assert_eq!(answer.data("viewer.can"), true);
     }
 }
