@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use uuid::Uuid;
 
-use super::rules::Sight;
+use super::rules::{self, Sight};
 use super::{Criterion, Order, Page, PageRequest, Rows};
 use crate::error::Result;
 use crate::policy::Reach;
@@ -62,10 +62,13 @@ impl Scope {
         page: &PageRequest<'_>,
     ) -> Result<HashMap<Uuid, Page>> {
         let child = &self.model()[under.of];
-        // A record's rule asks about its parent, which here is known.
+        let is_by_parent = child.record.is_some()
+            && child.parent().is_some_and(|(field, _)| field.place == under.by.place);
+        // A few records refer to each key, so it is cheapest to probe for their parents.
         let rows = if child.record.is_some() { Rows::One } else { Rows::Many };
         let rule = match under.rule {
             Some(under_key) => under_key(self.sight()),
+            None if is_by_parent => rules::records_of_key(self.sight(), child, under.by),
             None => format!("{} AND {} = k.id", self.rule_for(child, rows), under.by.sql),
         };
         let mut listing = Listing::new(self, under.of, rule).narrowed_to(self, list)?;

@@ -3,7 +3,7 @@
 
 use super::{conditions, declared};
 use crate::policy::{Access, Facts, Permission, Reach};
-use crate::store::model::{CLIENT, Description, MESSAGE, Model, PROJECT, USER};
+use crate::store::model::{CLIENT, Description, Field, MESSAGE, Model, PROJECT, USER};
 
 /// A caller's rights, and the types that they are rights to.
 #[derive(Clone, Copy)]
@@ -72,6 +72,15 @@ pub fn clients(sight: Sight, rows: Rows) -> String {
 
 /// A record is visible when its parent is, and its `read` rule holds.
 pub fn records(sight: Sight, of: &Description, rows: Rows) -> String {
+    records_in(sight, of, None, rows)
+}
+
+/// Of the records whose parent is each key. The parent is then looked at once, and not for each row.
+pub(super) fn records_of_key(sight: Sight, of: &Description, parent: &Field) -> String {
+    format!("{} AND {} = k.id", records_in(sight, of, Some("k.id"), Rows::One), parent.sql)
+}
+
+fn records_in(sight: Sight, of: &Description, parent_id: Option<&str>, rows: Rows) -> String {
     let mut rule = format!("{}.company_id = $1{}", of.alias, conditions::narrowing(sight, of));
     rule += &conditions::answerable(of);
     if let Some((field, parent)) = of.parent().filter(|(_, it)| !sees_all(sight, &sight.model[*it]))
@@ -79,7 +88,8 @@ pub fn records(sight: Sight, of: &Description, rows: Rows) -> String {
         let parent = &sight.model[parent];
         let visible = (parent.rule)(sight, parent, rows);
         rule += " AND ";
-        rule += &has_row(parent.from, parent.id().sql, field.sql, &visible, rows);
+        rule +=
+            &has_row(parent.from, parent.id().sql, parent_id.unwrap_or(field.sql), &visible, rows);
     }
     rule
 }
