@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use super::print_row;
 use crate::cli::options::{BadValue, Database, Overlay, company_id, named};
-use crate::cli::storage::Storage;
+use crate::cli::storage::{Storage, USUAL_FOLDER};
 use crate::cli::{print, tell};
 use crate::error::Error;
 use crate::files::Files;
@@ -53,7 +53,7 @@ pub struct DeleteCompany {
     #[arg(long)]
     yes: bool,
     /// Where uploads are kept: a folder, or s3://BUCKET/PREFIX
-    #[arg(long, value_name = "URL", default_value = "fieldgate-files")]
+    #[arg(long, value_name = "URL", default_value = USUAL_FOLDER)]
     storage_url: String,
     #[command(flatten)]
     database: Database,

@@ -6,11 +6,9 @@ use entity::{password_reset, session, user};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use uuid::Uuid;
 
-use crate::error::Error;
-use crate::store::db::Fetch;
 use crate::store::db::{self, Link, Lock};
 use crate::store::model::keys::address_key;
-use crate::store::write::{end_sessions, start_session, users_like};
+use crate::store::write::{end_sessions, start_session, user_by_id, users_like};
 use crate::store::{Store, live};
 use crate::{address, clock, input};
 
@@ -19,7 +17,7 @@ impl Store {
     pub async fn set_email(&self, old: &str, new: &str) -> Result<()> {
         let (link, id) = (self.link(), self.user_id(old).await?);
         link.begin(Lock::Platform).await?;
-        let user = user::Entity::find_by_id(id).fetch_one(&link).await?.ok_or(Error::NotFound)?;
+        let user = user_by_id(&link, id).await?;
         let email = self.free_address(&link, new, Some(id)).await?;
         ensure!(email != user.email, "this user has that address already");
         let resets = password_reset::Entity::delete_many();

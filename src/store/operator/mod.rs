@@ -18,6 +18,7 @@ use uuid::Uuid;
 use super::db::{self, Fetch, Link, Lock};
 use super::write::{
     evict_claimant, new_company, new_membership, new_user, replace_password, user_by_email,
+    user_by_id,
 };
 use super::{Store, live};
 use crate::auth::password;
@@ -102,8 +103,7 @@ impl Store {
         let (link, id) = (self.link(), self.user_id(email).await?);
         let hash = self.hashed(password).await?;
         let work = async {
-            let user =
-                user::Entity::find_by_id(id).fetch_one(&link).await?.ok_or(Error::NotFound)?;
+            let user = user_by_id(&link, id).await?;
             live::announce(&link, &[replace_password(&link, user, hash).await?]).await
         };
         Ok(link.transaction(Lock::User(id), work).await?)
@@ -115,8 +115,7 @@ impl Store {
         let (oidc_issuer, oidc_subject) =
             identity.map(|(issuer, subject)| (issuer.to_owned(), subject.to_owned())).unzip();
         let work = async {
-            let user =
-                user::Entity::find_by_id(id).fetch_one(&link).await?.ok_or(Error::NotFound)?;
+            let user = user_by_id(&link, id).await?;
             let updated_at = clock::now();
             db::update(&link, user::Model { oidc_issuer, oidc_subject, updated_at, ..user }).await
         };

@@ -1,11 +1,12 @@
 //! The keys and signing secrets of services.
 
-use anyhow::{bail, ensure};
+use anyhow::bail;
 use chrono::TimeDelta;
-use entity::{company, secret, service_key};
+use entity::{secret, service_key};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 use uuid::Uuid;
 
+use super::stored_company;
 use crate::auth::token;
 use crate::clock;
 use crate::error::Result;
@@ -32,10 +33,7 @@ impl Store {
     ) -> anyhow::Result<(Uuid, String)> {
         let (link, key, now) = (self.link(), token::generate_service_key()?, clock::now());
         if let Some(id) = company_id {
-            ensure!(
-                company::Entity::find_by_id(id).fetch_one(&link).await?.is_some(),
-                "no company has the id {id}"
-            );
+            stored_company(&link, id).await?;
         }
         let row = service_key::Model {
             id: Uuid::now_v7(),

@@ -7,7 +7,7 @@ use uuid::Uuid;
 
 use super::end_sessions;
 use crate::auth::token;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::store::db::{self, Fetch, Link};
 use crate::store::live::Event;
 use crate::{address, clock, input};
@@ -94,4 +94,8 @@ pub async fn replace_password(link: &Link, mut user: user::Model, hash: String) 
     let user = user::Model { password_hash: Some(hash), updated_at: clock::now(), ..user };
     db::update(link, user).await?;
     Ok(ended)
+}
+
+pub async fn user_by_id(link: &Link, id: Uuid) -> Result<user::Model> {
+    user::Entity::find_by_id(id).fetch_one(link).await?.ok_or(Error::NotFound)
 }

@@ -33,7 +33,8 @@ pub use accept::{InvitationPreview, Newcomer};
 pub use account::Session;
 pub(super) use account::{end_sessions, new_user, start_session};
 pub(super) use addresses::{
-    evict_claimant, prove_address, replace_password, user_by_email, user_by_typed_email, users_like,
+    evict_claimant, prove_address, replace_password, user_by_email, user_by_id,
+    user_by_typed_email, users_like,
 };
 use change::Change;
 pub use create::NewRow;

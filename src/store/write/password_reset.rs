@@ -6,7 +6,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Select};
 use uuid::Uuid;
 
 use super::change::Change;
-use super::{Session, replace_password, user_by_typed_email};
+use super::{Session, replace_password, user_by_id, user_by_typed_email};
 use crate::auth::token;
 use crate::clock;
 use crate::error::{Error, Result};
@@ -93,8 +93,7 @@ impl Scope {
         self.transact(Lock::User(id), &[], async |scope| {
             let link = scope.link();
             scope.user_to_reset(token).await?;
-            let user =
-                user::Entity::find_by_id(id).fetch_one(link).await?.ok_or(Error::NotFound)?;
+            let user = user_by_id(link, id).await?;
             let ended = replace_password(link, user, hash).await?;
             Ok(Change::unlogged(scope.open_session(id, None, None).await?).publish([ended]))
         })

@@ -7,7 +7,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use uuid::Uuid;
 
 use super::change::{Change, Changed, Entry};
-use super::{SentInvitation, evict_claimant, users_like};
+use super::{SentInvitation, evict_claimant, user_by_id, users_like};
 use crate::error::{Error, Result};
 use crate::policy::{Facts, Links, Text};
 use crate::store::db::Fetch;
@@ -159,7 +159,7 @@ impl Scope {
 
     pub(super) async fn stored_user(&self, id: Uuid) -> Result<user::Model> {
         self.require(USER, id, Fields::NONE).await?;
-        user::Entity::find_by_id(id).fetch_one(self.link()).await?.ok_or(Error::NotFound)
+        user_by_id(self.link(), id).await
     }
 
     async fn require_another_platform_owner(&self, leaving: &user::Model) -> Result<()> {

@@ -133,8 +133,8 @@ fn has_cents(amount: &str) -> bool {
 
 /// A spreadsheet takes a long key for a number, and saves `1.23457E+12`.
 fn key(cell: &str) -> Result<&str> {
-    let is_number = DecimalMark::BOTH.iter().any(|mark| Number::read(cell, *mark).is_some());
-    ensure!(!(is_number && cell.contains("E+")), ROUNDED);
+    let is_number = || DecimalMark::BOTH.iter().any(|mark| Number::read(cell, *mark).is_some());
+    ensure!(!(cell.contains("E+") && is_number()), ROUNDED);
     Ok(cell)
 }
 
